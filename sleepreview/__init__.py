@@ -1,0 +1,1 @@
+"""A second reader for sleep studies."""

@@ -1,0 +1,1 @@
+"""The pipeline: named steps with cache, progress and cancel."""

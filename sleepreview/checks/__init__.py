@@ -1,0 +1,1 @@
+"""Physiological conditions, epoch flags and the review queue."""

@@ -1,0 +1,1 @@
+"""One module a command. Each exposes a click command named `command`."""

@@ -1,0 +1,58 @@
+"""The `sleepreview` command: finds the subcommand, and turns errors into plain messages."""
+
+import importlib
+import io
+import pkgutil
+import sys
+from typing import Any
+
+import click
+
+from sleepreview.cli import commands
+from sleepreview.domain.errors import SleepreviewError
+from sleepreview.version import __version__
+
+_WINDOW_COMMAND = "open"
+_BAD_INPUT_EXIT = 2
+
+
+class _Commands(click.Group):
+    """Imports only the command that is asked for, so that each one starts quickly."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
+        return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not args or args[0] not in (*self.list_commands(ctx), "-h", "--help", "--version"):
+            args = [_WINDOW_COMMAND, *args]
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except SleepreviewError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(_BAD_INPUT_EXIT)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="sleepreview")
+def cli() -> None:
+    """A second reader for sleep studies.
+
+    With no command, or with only a recording, the window opens: see `sleepreview open --help`.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # Results are UTF-8 whatever the console's code page.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    cli(prog_name="sleepreview")

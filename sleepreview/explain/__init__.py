@@ -1,0 +1,1 @@
+"""Traces as text, and answers to questions about them."""

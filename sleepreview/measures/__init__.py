@@ -1,0 +1,1 @@
+"""Agreement, sleep statistics and other numbers taken from scorings."""

@@ -1,0 +1,1 @@
+"""The scoring rules and their traces."""
