@@ -1,0 +1,222 @@
+"""Finds a recording's review, wherever it was left and whatever has happened to it.
+
+No file that holds an edit is ever overwritten or removed here, unless all of it is in the review
+that is opened.
+"""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from sleepreview.domain.errors import InputError, OutputError
+from sleepreview.formats.atomic import replacing
+from sleepreview.review import database
+from sleepreview.review.database import Contents, Damaged
+from sleepreview.review.entry import Entry
+from sleepreview.review.lock import InUse, Lock
+from sleepreview.review.notice import Notice, Topic
+from sleepreview.review.places import Places, free_name, is_there
+from sleepreview.review.salvage import salvage
+from sleepreview.review.storage import FileStorage, SaveState, Storage, contains
+
+Entries = tuple[Entry, ...]
+
+
+@dataclass(frozen=True)
+class Opened:
+    storage: Storage = field(default_factory=Storage)
+    entries: Entries = ()
+    notices: tuple[Notice, ...] = ()
+
+
+def open_review(places: Places) -> Opened:
+    """Never raises: a review that cannot be edited is opened read-only, with the reason."""
+    try:
+        home, lock = _claim(places)
+    except InputError as error:
+        return _read_only(places, error)
+    try:
+        return _Search(places, home).opened(FileStorage(places, home, lock))
+    except InputError as error:
+        lock.release()
+        return _read_only(places, error)
+
+
+def read_review(places: Places) -> Entries:
+    """The fullest log that can be read as things stand. Takes no lock and repairs nothing."""
+    entries: Entries = ()
+    for path in _own_paths(places):
+        with suppress(InputError):
+            found = database.read(path)
+            if found.fingerprint == places.fingerprint and contains(found.entries, entries):
+                entries = found.entries
+    return entries
+
+
+def _own_paths(places: Places) -> list[Path]:
+    return [path for path in (places.chosen, places.beside, places.spare) if path is not None]
+
+
+def _claim(places: Places) -> tuple[Path, Lock]:
+    """The first place that can be written."""
+    for path in _own_paths(places)[:-1]:
+        try:
+            lock = Lock(path)
+        except InUse:
+            raise
+        except OutputError:
+            continue
+        if not is_there(path) or os.access(path, os.W_OK):
+            return path, lock
+        lock.release()
+    with suppress(OSError):
+        places.spare.parent.mkdir(parents=True, exist_ok=True)
+    return places.spare, Lock(places.spare)
+
+
+def _read_only(places: Places, error: InputError) -> Opened:
+    return Opened(Storage(Path(error.source), read_only_because=str(error)), read_review(places))
+
+
+class _Search:
+    """Reads the review at `home`, then looks in the other places for a fuller one."""
+
+    def __init__(self, places: Places, home: Path) -> None:
+        self._places = places
+        self._home = home
+        self._notices: list[Notice] = []
+
+    def opened(self, storage: FileStorage) -> Opened:
+        entries = at_home = self._read_home()
+        source = self._home
+        for path, topic in self._other_places(look_around=not at_home):
+            found = self._read_other(path)
+            if contains(entries, found):
+                continue
+            if contains(found, entries):
+                entries, source = found, path
+                self._found_fuller(path, topic)
+            else:
+                self._found_diverged(path)
+        self._say_where()
+        self._places.remember()
+        if entries and (source != self._home or not is_there(self._home)):
+            storage.state = SaveState.UNSAVED
+            storage.retry(entries)
+        return Opened(storage, entries, tuple(self._notices))
+
+    def _other_places(self, *, look_around: bool) -> Iterator[tuple[Path, Topic]]:
+        own = [(path, Topic.CAUGHT_UP) for path in _own_paths(self._places)]
+        moved = [path for former in self._places.former() for path in _own_paths(former)]
+        moved += self._places.orphans() if look_around else []
+        for path, topic in dict([*((path, Topic.MOVED) for path in moved), *own]).items():
+            if path != self._home and is_there(path):
+                yield path, topic
+
+    def _read_home(self) -> Entries:
+        if not is_there(self._home):
+            return ()
+        try:
+            found = database.read(self._home)
+        except Damaged:
+            return self._recover_home()
+        if found.fingerprint != self._places.fingerprint:
+            self._set_replaced_aside()
+            return ()
+        if found.version < database.FORMAT_VERSION:
+            self._upgrade(found)
+        return found.entries
+
+    def _read_other(self, path: Path) -> Entries:
+        try:
+            found = database.read(path)
+        except Damaged:
+            entries = _salvaged(path)
+            if not is_there(self._home):
+                self._say_damaged(path, entries)
+            return entries
+        return found.entries if found.fingerprint == self._places.fingerprint else ()
+
+    def _recover_home(self) -> Entries:
+        entries = _salvaged(self._home)
+        ours = True
+        with suppress(InputError):
+            ours = database.read_fingerprint(self._home) == self._places.fingerprint
+        # A copy, not a rename: were the program stopped in between, the night would open blank.
+        kept = _copy_aside(self._home, "damaged")
+        database.write(self._home, self._places.fingerprint, entries if ours else ())
+        self._say_damaged(kept, entries if ours else ())
+        return entries if ours else ()
+
+    def _upgrade(self, found: Contents) -> None:
+        _copy_aside(self._home, f"format-{found.version}")
+        database.write(self._home, found.fingerprint, found.entries)
+
+    def _set_replaced_aside(self) -> None:
+        kept = _move_aside(self._home, "other")
+        text = (
+            f"{self._places.recording.name} is not the recording that was reviewed under this "
+            f"name, so those edits are not applied to it. They are kept as {kept.name}."
+        )
+        self._notices.append(Notice(Topic.REPLACED, text, kept))
+
+    def _found_fuller(self, path: Path, topic: Topic) -> None:
+        if topic is Topic.MOVED:
+            text = f"This recording was moved or renamed. Its review was copied from {path}."
+            self._notices.append(Notice(topic, text, path))
+        elif path == self._places.spare:
+            text = "Edits that could not be saved here last time have been restored."
+            self._notices.append(Notice(topic, text, path))
+
+    def _found_diverged(self, path: Path) -> None:
+        if path == self._places.spare:
+            # It must not be written over when the spare place is next needed.
+            path = _move_aside(path, "diverged")
+        elif self._places.bookmark().get("told", {}).get(str(path)) == path.stat().st_size:
+            return
+        told = self._places.bookmark().get("told", {})
+        self._places.remember(told={**told, str(path): path.stat().st_size})
+        text = f"Another copy of this review holds edits that this one lacks: {path}."
+        self._notices.append(Notice(Topic.DIVERGED, text, path))
+
+    def _say_damaged(self, kept: Path, entries: Entries) -> None:
+        text = "The review file was damaged, and none of its edits could be read."
+        if entries:
+            text = (
+                f"The review file was damaged. {len(entries)} of at least {entries[-1].number} "
+                f"steps were recovered, the last from {entries[-1].time:%Y-%m-%d %H:%M}: "
+                "check the scoring."
+            )
+        text += f" The damaged file is kept as {kept.name}."
+        self._notices.append(Notice(Topic.DAMAGED, text, kept))
+
+    def _say_where(self) -> None:
+        usual = self._places.chosen or self._places.beside
+        if self._home != usual:
+            where = "in your data folder" if self._home == self._places.spare else "beside it"
+            text = f"{usual.parent} cannot be written, so this night's review is kept {where}."
+            self._notices.append(Notice(Topic.ELSEWHERE, text, self._home))
+
+
+def _salvaged(path: Path) -> Entries:
+    try:
+        return salvage(path.read_bytes())
+    except OSError as error:
+        raise InputError(path, f"is damaged, and could not be read ({error.strerror})") from error
+
+
+def _copy_aside(path: Path, label: str) -> Path:
+    kept = free_name(path, label)
+    with replacing(kept) as temporary:
+        shutil.copyfile(path, temporary)
+    return kept
+
+
+def _move_aside(path: Path, label: str) -> Path:
+    try:
+        return path.rename(free_name(path, label))
+    except OSError as error:
+        raise OutputError(path, f"could not be set aside ({error.strerror})") from error

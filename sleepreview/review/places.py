@@ -1,0 +1,95 @@
+"""Where a recording's review may be, and what this user remembers about it."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from sleepreview.domain.errors import InputError
+from sleepreview.formats.atomic import write_text
+from sleepreview.paths import data_dir
+from sleepreview.review import database
+from sleepreview.review.database import SUFFIX
+from sleepreview.review.entry import Json
+
+_BOOKMARK_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Places:
+    recording: Path
+    fingerprint: str
+
+    @property
+    def beside(self) -> Path:
+        return self.recording.with_name(self.recording.name + SUFFIX)
+
+    @property
+    def spare(self) -> Path:
+        """In the user's data folder, for when the review's own place cannot be written."""
+        name = f"{_digest(self.fingerprint)}-{_digest(str(self.recording))}{SUFFIX}"
+        return data_dir() / "reviews" / name
+
+    @property
+    def chosen(self) -> Path | None:
+        """The place that the user picked instead of `beside`."""
+        path = self.bookmark().get("chosen")
+        return Path(path) if isinstance(path, str) else None
+
+    def bookmark(self) -> dict[str, Json]:
+        return _read_bookmark(self.spare.with_suffix(".json"))
+
+    def remember(self, **values: Json) -> None:
+        """A bookmark is a convenience, so failing to write one stops nothing."""
+        old = self.bookmark()
+        new = {**old, **values, "version": _BOOKMARK_VERSION, "recording": str(self.recording)}
+        if new != old:
+            with suppress(InputError):
+                write_text(self.spare.with_suffix(".json"), json.dumps(new, indent=1))
+
+    def former(self) -> Iterator["Places"]:
+        """Places where this recording has been opened and no longer is. A copy is not a move."""
+        for path in sorted(self.spare.parent.glob(f"{_digest(self.fingerprint)}-*.json")):
+            recording = _read_bookmark(path).get("recording")
+            if isinstance(recording, str) and not is_there(Path(recording)):
+                yield Places(Path(recording), self.fingerprint)
+
+    def orphans(self) -> Iterator[Path]:
+        """Reviews of this recording in its folder, under a name that no recording has."""
+        with suppress(OSError):
+            names = {path.name for path in self.recording.parent.iterdir()}
+            for name in sorted(names):
+                if name.endswith(SUFFIX) and name.removesuffix(SUFFIX) not in names:
+                    with suppress(InputError):
+                        path = self.recording.with_name(name)
+                        if database.read_fingerprint(path) == self.fingerprint:
+                            yield path
+
+
+def is_there(path: Path) -> bool:
+    """`Path.exists` raises on a drive that does not answer."""
+    return os.access(path, os.F_OK)
+
+
+def free_name(path: Path, label: str) -> Path:
+    """A name beside `path` to keep it under, such as `night.edf.damaged-1.sleepreview`."""
+    count = 1
+    while is_there(kept := path.with_name(f"{path.stem}.{label}-{count}{SUFFIX}")):
+        count += 1
+    return kept
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(os.fsencode(text)).hexdigest()[:16]
+
+
+def _read_bookmark(path: Path) -> dict[str, Json]:
+    try:
+        bookmark = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return {}
+    known = isinstance(bookmark, dict) and bookmark.get("version") == _BOOKMARK_VERSION
+    return dict(bookmark) if known else {}

@@ -1,0 +1,241 @@
+"""The night's scorings, and the one that is being worked on."""
+
+import secrets
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import datetime
+
+from sleepreview.domain.hypnogram import Hypnogram
+from sleepreview.domain.scoring import Scoring
+from sleepreview.review.entry import Action, Entry, Json
+from sleepreview.review.log import Log
+from sleepreview.review.scorings import (
+    ORIGINALS,
+    REMOVED,
+    SCORINGS,
+    SIGNATURES,
+    Part,
+    ScoringKind,
+    Scorings,
+    ScoringState,
+    original_to_json,
+)
+from sleepreview.workspace.access import Access
+from sleepreview.workspace.signal import Signal
+
+
+class ScoringSet:
+    """There is always an active scoring. Until the first edit it may be a blank with no id."""
+
+    def __init__(self, log: Log, access: Access, epoch_count: int) -> None:
+        self.changed: Signal[[]] = Signal()
+        self.switched: Signal[[]] = Signal()
+        """For the workspace, which brings everything else up to date and then emits `changed`."""
+        self._log = log
+        self._access = access
+        self._stored = Scorings(log, epoch_count)
+        self._blank = ScoringState("", "New scoring", Hypnogram.unscored(epoch_count))
+        self._hidden = ScoringState("", "Practice", self._blank.hypnogram)
+        self._chosen = next((e.scoring for e in reversed(log.entries) if e.scoring), "")
+
+    @property
+    def active(self) -> ScoringState:
+        return self._hidden if self._access.hidden else self._active
+
+    @property
+    def all(self) -> list[ScoringState]:
+        stored = [] if self._access.hidden else self._states()
+        return stored or [self.active]
+
+    @property
+    def others(self) -> list[ScoringState]:
+        active = self.active
+        return [scoring for scoring in self.all if scoring is not active]
+
+    def activate(self, scoring_id: str) -> None:
+        if scoring_id in self._stored.ids():
+            self._chosen = scoring_id
+            self.switched.emit()
+
+    def add_imported(self, scoring: Scoring, *, activate: bool = True) -> str:
+        """Keep a scoring for good. Imported again, it resumes where its corrections stopped."""
+        original = original_to_json(scoring)
+        scoring_id = self._find_import(scoring.name, original)
+        previous_id = self._active.id
+        if not scoring_id:
+            scoring_id = _new_id()
+            record = self._record(scoring.name, ScoringKind.IMPORTED)
+            values = {(SCORINGS, scoring_id): record, (ORIGINALS, scoring_id): original}
+            self._chosen = scoring_id if activate else previous_id
+            self._log.note(f"Imported {record['name']}", values, scoring=self._chosen)
+        elif self._log.get(REMOVED, scoring_id) and self._access.allows_edit():
+            with self._log.step(f"Imported {scoring.name} again"):
+                self._log.put(REMOVED, scoring_id, None)
+        if activate and self._active.base_id != scoring_id:
+            copies = [s.id for s in self._states() if s.base_id == scoring_id]
+            self.activate(copies[-1] if copies else scoring_id)
+        return scoring_id
+
+    def add_proposal(self, name: str, hypnogram: Hypnogram) -> bool:
+        """Start from a method's stages. The lights, and the event edits behind them, carry over."""
+        if not self._access.allows_edit():
+            return False
+        source, scoring_id = self._active, _new_id()
+        lights = (source.lights_off_s, source.lights_on_s)
+        proposal = Scoring(name, hypnogram, lights_off_s=lights[0], lights_on_s=lights[1])
+        with self._log.step(f"Started from {name}", scoring=scoring_id):
+            self._log.put(SCORINGS, scoring_id, self._record(name, ScoringKind.PROPOSED))
+            self._log.put(ORIGINALS, scoring_id, original_to_json(proposal))
+            for key, edit in self._log.all(Part.EVENT.of(source.id)).items():
+                if edit["origin"] != "imported":
+                    self._log.put(Part.EVENT.of(scoring_id), key, edit)
+        return True
+
+    def new(self, name: str) -> bool:
+        """Start an empty scoring."""
+        return self._start(f"Started {name}", name, self._blank)
+
+    def copy(self, name: str) -> bool:
+        return self._start(f"Copied {self._active.name} as {name}", name, self._active)
+
+    def adopt(self, other: Log, source_name: str) -> int:
+        """Copy in the scorings of another review, as one step. Returns how many there were."""
+        ids = Scorings(other, len(self._blank.hypnogram)).ids()
+        if not ids or not self._access.allows_edit():
+            return 0
+        new_ids = {old: _new_id() for old in other.all(SCORINGS)}
+        with self._log.step(f"Brought in the scorings of {source_name}", scoring=new_ids[ids[-1]]):
+            for old, record in sorted(other.all(SCORINGS).items(), key=lambda kv: kv[1]["order"]):
+                fresh = self._record(record["name"], ScoringKind(record["kind"]))
+                base = {"base": new_ids.get(record.get("base"), "")}
+                self._log.put(SCORINGS, new_ids[old], record | fresh | base)
+                self._copy_parts(other, old, new_ids[old])
+                for namespace in (ORIGINALS, REMOVED):
+                    self._log.put(namespace, new_ids[old], other.get(namespace, old))
+        return len(ids)
+
+    def rename(self, name: str) -> bool:
+        if name.strip() == self._active.name:
+            return True
+        name = self._free_name(name)
+        return self._describe(f"Renamed {self._active.name} to {name}", name=name)
+
+    def set_scorer(self, scorer: str) -> bool:
+        return self._describe(f"Named {scorer.strip()} as the scorer", scorer=scorer.strip())
+
+    def sign_off(self) -> bool:
+        if not self._access.allows_edit():
+            return False
+        # What is signed is what is on the screen, never an earlier copy of it.
+        with self._editing("Signed off", resume=False) as scoring_id:
+            at = datetime.now().astimezone().isoformat(timespec="seconds")
+            signed = {"who": self._log.who, "at": at, "digest": self._stored.digest(scoring_id)}
+            self._log.put(SIGNATURES, scoring_id, signed)
+        return True
+
+    def remove(self, scoring_id: str) -> bool:
+        """Take a scoring off the list. It stays in the file, and undo brings it back."""
+        if scoring_id not in self._stored.ids() or not self._access.allows_edit():
+            return False
+        with self._log.step(f"Removed {self._stored.get(scoring_id).name}", scoring=scoring_id):
+            self._log.put(REMOVED, scoring_id, True)
+        return True
+
+    def write(self, text: str, part: Part, values: Mapping[str, Json], index: int | None) -> bool:
+        """Change the active scoring, or the user's working copy if it is an original."""
+        if not self._access.allows_edit():
+            return False
+        with self._editing(text, index) as scoring_id:
+            for key, value in values.items():
+                self._log.put(part.of(scoring_id), key, value)
+        return True
+
+    def follow(self, entry: Entry) -> None:
+        """An edit, an undo or a redo shows the scoring that it changed."""
+        if entry.action is Action.NOTE or not entry.scoring:
+            return
+        if entry.scoring in self._stored.ids():
+            self._chosen = entry.scoring
+        for change in entry.changes:
+            if change[:2] == (SCORINGS, self._chosen) and change.after is None and change.before:
+                self._chosen = change.before.get("base", "")
+
+    @property
+    def _active(self) -> ScoringState:
+        ids = self._stored.ids()
+        if not ids:
+            return self._blank
+        return self._stored.get(self._chosen if self._chosen in ids else ids[-1])
+
+    def _states(self) -> list[ScoringState]:
+        return [self._stored.get(scoring_id) for scoring_id in self._stored.ids()]
+
+    @contextmanager
+    def _editing(self, text: str, index: int | None = None, resume: bool = True) -> Iterator[str]:
+        active = self._active
+        scoring_id = active.id if active.kind is ScoringKind.PERSON else ""
+        if not scoring_id and resume:
+            mine = [
+                s for s in self._states() if (s.base_id, s.scorer) == (active.id, self._log.who)
+            ]
+            scoring_id = mine[-1].id if mine else ""
+        new_id = scoring_id or _new_id()
+        with self._log.step(text, scoring=new_id, index=index):
+            if not scoring_id:
+                name = f"{active.name} (corrected)" if active.id else f"Scored by {self._log.who}"
+                self._create(new_id, name, active)
+            # Later edits of the same step must find this copy.
+            self._chosen = new_id
+            yield new_id
+
+    def _start(self, text: str, name: str, source: ScoringState) -> bool:
+        if not self._access.allows_edit():
+            return False
+        scoring_id = _new_id()
+        with self._log.step(text, scoring=scoring_id):
+            self._create(scoring_id, name, source)
+        return True
+
+    def _create(self, scoring_id: str, name: str, source: ScoringState) -> None:
+        base_id = source.base_id if source.kind is ScoringKind.PERSON else source.id
+        record = self._record(name, ScoringKind.PERSON) | {"scorer": self._log.who, "base": base_id}
+        self._log.put(SCORINGS, scoring_id, record)
+        self._copy_parts(self._log, source.id, scoring_id)
+
+    def _copy_parts(self, source: Log, source_id: str, scoring_id: str) -> None:
+        for part in Part:
+            for key, value in source.all(part.of(source_id)).items():
+                self._log.put(part.of(scoring_id), key, value)
+
+    def _describe(self, text: str, **fields: str) -> bool:
+        if not self._access.allows_edit():
+            return False
+        scoring_id = self._active.id or _new_id()
+        with self._log.step(text, scoring=scoring_id):
+            if not self._active.id:
+                self._create(scoring_id, self._blank.name, self._blank)
+            self._log.put(SCORINGS, scoring_id, self._log.get(SCORINGS, scoring_id) | fields)
+        return True
+
+    def _find_import(self, name: str, original: Json) -> str:
+        """By name too: two scorers who agree on every epoch are still two scorings."""
+        records = self._log.all(SCORINGS)
+        for scoring_id, stored in self._log.all(ORIGINALS).items():
+            if stored == original and records.get(scoring_id, {}).get("source") == name:
+                return scoring_id
+        return ""
+
+    def _record(self, name: str, kind: ScoringKind) -> dict[str, Json]:
+        order = max((record["order"] for record in self._log.all(SCORINGS).values()), default=0)
+        source = {"source": name} if kind is ScoringKind.IMPORTED else {}
+        return {"name": self._free_name(name), "kind": kind, "order": order + 1, **source}
+
+    def _free_name(self, name: str) -> str:
+        name = " ".join(name.split()) or "Scoring"
+        taken = {self._log.get(SCORINGS, key)["name"] for key in self._stored.ids()}
+        numbered = (f"{name} {count}" for count in range(2, len(taken) + 3))
+        return next(free for free in (name, *numbered) if free not in taken)
+
+
+def _new_id() -> str:
+    return secrets.token_hex(4)
