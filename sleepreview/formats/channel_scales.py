@@ -15,8 +15,8 @@ _MICROVOLTS_IN = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "micro": 1.0, "mikr
 _VOLTS = re.compile(r"(m|milli|u|mi[ck]ro|n|)\s?v(?:olts?)?")
 
 _HEAD_ROLES = (*EEG_ROLES, *EOG_ROLES, Role.REFERENCE)
-# The median RMS of short windows over an adult's night, from 0.5 Hz up.
-_TYPICAL_UV = {**dict.fromkeys(_HEAD_ROLES, 16.0), Role.CHIN: 4.0, Role.LEG: 4.0, Role.ECG: 120.0}
+# What `_quiet_rms` gives for an adult's night.
+_TYPICAL_UV = {**dict.fromkeys(_HEAD_ROLES, 10.0), Role.CHIN: 3.0, Role.LEG: 3.0, Role.ECG: 100.0}
 _HEAD_BAND_HZ, _BODY_BAND_HZ = (0.5, 30.0), (0.5, 45.0)
 _WINDOW_S = 4.0
 _QUICK_WINDOWS, _THOROUGH_WINDOWS = 6, 400
@@ -24,6 +24,7 @@ _LOWEST_RATE_HZ = 30.0
 _FEWEST_LEVELS = 12
 # How many times larger or smaller than typical a signal may be before its unit is doubted.
 _HEAD_TOLERANCE, _BODY_TOLERANCE = 30.0, 200.0
+_WHOLE_UNITS = (1e-6, 1e-3, 1.0, 1e3, 1e6)
 # How near a whole unit (V, mV, µV) must come to the estimate to be taken for the true one.
 _NEAR_IF_STATED, _NEAR_IF_BLANK = 4.0, 2.5
 
@@ -104,14 +105,23 @@ class _Estimates:
         for roles in (EEG_ROLES, _HEAD_ROLES, (channel.role,)):
             peers = [other for other in alike if other.role in roles][:8]
             if sizes := [size for c in peers if (size := self._size(c, _THOROUGH_WINDOWS))]:
-                return _choose(stated, sizes, tolerance)
+                scale = _choose(stated, sizes, tolerance)
+                return stated if self._is_loose_lead(channel, scale) else scale
         return stated or 1.0
+
+    def _is_loose_lead(self, channel: Channel, scale: float) -> bool:
+        """Too large by no whole unit, among channels for which the same unit is right."""
+        stated = microvolts_in(channel.unit)
+        if scale >= stated or scale in _WHOLE_UNITS:
+            return False
+        others = [c for c in self._channels if c.unit == channel.unit and c.role in EEG_ROLES]
+        return any(_within(stated * self._size(c, _QUICK_WINDOWS), _HEAD_TOLERANCE) for c in others)
 
     def _size(self, channel: Channel, windows: int) -> float:
         """The stored values' size, where 1 would be typical if they were microvolts."""
         key = channel.label, windows
         if key not in self._sizes:
-            self._sizes[key] = _median_rms(channel, windows) / _TYPICAL_UV[channel.role]
+            self._sizes[key] = _quiet_rms(channel, windows) / _TYPICAL_UV[channel.role]
         return self._sizes[key]
 
 
@@ -119,7 +129,7 @@ def _choose(stated: float, sizes: list[float], tolerance: float) -> float:
     if any(_within(stated * size, tolerance) for size in sizes):
         return stated
     size = median(sizes)
-    for whole in (1e-3, 1.0, 1e3, 1e6) if stated else (1.0, 1e3, 1e6):
+    for whole in _WHOLE_UNITS if stated else _WHOLE_UNITS[2:]:
         if _within(whole * size, _NEAR_IF_STATED if stated else _NEAR_IF_BLANK):
             return whole
     return float(f"{1 / size:.3g}")
@@ -135,10 +145,11 @@ def _stored_alike(a: Channel, b: Channel) -> bool:
     return _within((a.range[1] - a.range[0]) / (b.range[1] - b.range[0] or 1.0), 20)
 
 
-def _median_rms(channel: Channel, windows: int) -> float:
-    """Over windows spread through the recording; 0 if none holds a signal.
+def _quiet_rms(channel: Channel, windows: int) -> float:
+    """The lower quartile over windows spread through the recording; 0 if none holds a signal.
 
-    The band leaves out drift and mains, and the median leaves out movement and loose leads.
+    The band leaves out drift and mains. The quartile leaves out movement and loose leads, and
+    hardly depends on how much deep sleep there is.
     """
     size = min(round(_WINDOW_S * channel.rate_hz), channel.sample_count)
     if channel.rate_hz < _LOWEST_RATE_HZ or size < _FEWEST_LEVELS:
@@ -155,4 +166,4 @@ def _median_rms(channel: Channel, windows: int) -> float:
     low_hz, high_hz = _HEAD_BAND_HZ if channel.role in _HEAD_ROLES else _BODY_BAND_HZ
     frequency_hz = np.fft.rfftfreq(size, 1 / channel.rate_hz)
     in_band = power[:, (frequency_hz >= low_hz) & (frequency_hz <= high_hz)].sum(axis=1)
-    return float(np.sqrt(np.median(in_band) * 2 / (size * (taper**2).sum())))
+    return float(np.sqrt(np.quantile(in_band, 0.25) * 2 / (size * (taper**2).sum())))

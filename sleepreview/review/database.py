@@ -77,16 +77,19 @@ def read_fingerprint(path: Path) -> str:
 
 def write(path: Path, fingerprint: str, entries: Sequence[Entry]) -> None:
     """Write a whole log, or nothing."""
-    with _writing(path), replacing(path) as temporary, closing(_connect(temporary, "rwc")) as new:
-        new.executescript(
-            f"PRAGMA journal_mode = MEMORY; BEGIN; PRAGMA application_id = {APPLICATION_ID};"
-            f"PRAGMA user_version = {FORMAT_VERSION}; {_SCHEMA}"
-        )
-        new.execute("INSERT INTO recording VALUES (?)", (storable(fingerprint),))
-        new.executemany(_INSERT, (entry.row for entry in entries))
-        new.execute("COMMIT")
+    with _writing(path), replacing(path) as temporary:
+        # SQLite would make it writable by its owner alone, whatever a shared folder allows.
+        temporary.touch()
+        with closing(_connect(temporary, "rw")) as new:
+            new.executescript(
+                f"PRAGMA journal_mode = MEMORY; BEGIN; PRAGMA application_id = {APPLICATION_ID};"
+                f"PRAGMA user_version = {FORMAT_VERSION}; {_SCHEMA}"
+            )
+            new.execute("INSERT INTO recording VALUES (?)", (storable(fingerprint),))
+            new.executemany(_INSERT, (entry.row for entry in entries))
+            new.execute("COMMIT")
         # SQLite would play a journal left by an earlier file of this name into the new one.
-        journal_of(path).unlink(missing_ok=True)
+        path.with_name(f"{path.name}-journal").unlink(missing_ok=True)
 
 
 def append(path: Path, entries: Sequence[Entry]) -> None:
@@ -103,10 +106,6 @@ def append(path: Path, entries: Sequence[Entry]) -> None:
             raise OutputError(path, "someone else has changed the file", "Choose another place.")
         connection.executemany(_INSERT, (entry.row for entry in entries[held:]))
         connection.execute("COMMIT")
-
-
-def journal_of(path: Path) -> Path:
-    return path.with_name(f"{path.name}-journal")
 
 
 def _connect(path: Path, mode: str) -> sqlite3.Connection:

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from sleepreview.domain.errors import OutputError
 
+_ATTEMPTS = 3
+
 
 class InUse(OutputError):
     """Another window is editing this review."""
@@ -21,20 +23,30 @@ class Lock:
     """
 
     def __init__(self, review_path: Path) -> None:
+        self._review_path = review_path
         self._path = review_path.with_name(f".{review_path.name}.lock")
-        while True:
-            before = self._identity()
-            self._connection = self._take(review_path)
-            self._held = self._identity()
-            # The last holder removes the file as it leaves; a lock on that one would bar nobody.
-            if before == self._held:
-                return
-            self._connection.close()
+        self._connection: sqlite3.Connection | None = None
+        self._held: int | None = None
+        self.renew()
 
     @property
     def intact(self) -> bool:
         """False once its folder or drive has gone."""
         return self._held is not None and self._identity() == self._held
+
+    def renew(self) -> None:
+        """Take it again, as is needed after its drive has been away."""
+        for _ in range(_ATTEMPTS):
+            self._let_go()
+            self._create()
+            before = self._identity()
+            self._take()
+            # The last holder removes the file as it leaves; a lock on that one would bar nobody.
+            if before is not None and self._identity() == before:
+                self._held = before
+                return
+        self._let_go()
+        raise OutputError(self._review_path, "cannot be locked", "Choose another place.")
 
     def release(self) -> None:
         # Removing it while it is held leaves no gap for another opener. Windows refuses that,
@@ -42,12 +54,16 @@ class Lock:
         try:
             if self.intact:
                 self._path.unlink()
-            self._connection.close()
         except OSError:
-            self._connection.close()
+            self._let_go()
             with suppress(OSError):
                 self._path.unlink()
-        self._held = None
+        self._let_go()
+
+    def _let_go(self) -> None:
+        if self._connection is not None:
+            self._connection.close()
+        self._connection = self._held = None
 
     def _identity(self) -> int | None:
         try:
@@ -55,22 +71,26 @@ class Lock:
         except OSError:
             return None
 
-    def _take(self, review_path: Path) -> sqlite3.Connection:
-        connection = None
+    def _create(self) -> None:
+        # Never open one that exists: closing any handle would end this process's lock on it.
+        with suppress(OSError):
+            self._path.touch(exist_ok=False)
+            # A colleague must be able to take over a file that a crash left behind.
+            self._path.chmod(0o666)
+
+    def _take(self) -> None:
         try:
-            connection = sqlite3.connect(
+            self._connection = sqlite3.connect(
                 self._path, timeout=0, isolation_level=None, check_same_thread=False
             )
-            connection.execute("PRAGMA journal_mode = OFF")
-            connection.execute("BEGIN EXCLUSIVE")
+            self._connection.execute("PRAGMA journal_mode = MEMORY")
+            self._connection.execute("BEGIN EXCLUSIVE")
             # On a file that it may only read, SQLite begins without taking any lock.
-            connection.execute("PRAGMA user_version = 1")
+            self._connection.execute("PRAGMA user_version = 1")
         except sqlite3.Error as error:
-            if connection is not None:
-                connection.close()
+            self._let_go()
             if error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY:
                 remedy = "Close it there to edit it here."
-                raise InUse(review_path, "is open in another window", remedy) from error
+                raise InUse(self._review_path, "is open in another window", remedy) from error
             cause = "its folder is read-only or no longer there"
-            raise OutputError(review_path, cause, "Choose another place.") from error
-        return connection
+            raise OutputError(self._review_path, cause, "Choose another place.") from error

@@ -41,6 +41,7 @@ class Log:
         self._done: list[Entry] = []
         self._undone: list[Entry] = []
         self._draft: Draft | None = None
+        self._waiting_notes: list[Draft] = []
         for entry in entries:
             self._take(entry)
 
@@ -55,6 +56,13 @@ class Log:
     @property
     def next_redo(self) -> Entry | None:
         return self._undone[-1] if self._undone else None
+
+    @property
+    def in_step(self) -> bool:
+        return self._draft is not None
+
+    def namespaces(self) -> list[str]:
+        return [namespace for namespace, values in self._values.items() if values]
 
     def get(self, namespace: str, key: str) -> Json:
         return self._values[namespace].get(key)
@@ -81,11 +89,13 @@ class Log:
             yield
         except BaseException:
             self._apply(change.reversed() for change in reversed(draft.changes))
+            draft.changes.clear()
             raise
         finally:
-            self._draft = None
-        if changes := _net(draft.changes):
-            self._append(Action.EDIT, Draft(draft.text, draft.scoring, draft.index, changes))
+            self._draft, draft.changes = None, _net(draft.changes)
+            notes, self._waiting_notes = self._waiting_notes, []
+            drafts = [*((Action.NOTE, note) for note in notes), (Action.EDIT, draft)]
+            self._store([self._entered(action, each) for action, each in drafts if each.changes])
 
     def put(self, namespace: str, key: str, value: Json) -> None:
         """Set a value inside a `step`, or remove it with `None`."""
@@ -97,8 +107,12 @@ class Log:
 
     def note(self, text: str, values: Mapping[tuple[str, str], Json], *, scoring: str = "") -> None:
         """Set values for good: undo passes over them. A read-only review keeps them in memory."""
-        if changes := _net(self._change(*place, value) for place, value in values.items()):
-            self._append(Action.NOTE, Draft(text, scoring, None, changes))
+        changes = _net(self._change(*place, value) for place, value in values.items())
+        if self.in_step:
+            self._apply(changes)
+            self._waiting_notes.append(Draft(text, scoring, None, changes))
+        elif changes:
+            self._store([self._entered(Action.NOTE, Draft(text, scoring, None, changes))])
 
     def undo(self) -> None:
         self._require_writable()
@@ -132,9 +146,10 @@ class Log:
 
     def _repeat(self, action: Action, edit: Entry, changes: Iterable[Change]) -> None:
         current = [self._change(c.namespace, c.key, c.after) for c in changes]
-        self._append(action, Draft(edit.text, edit.scoring, edit.index, current), edit.number)
+        draft = Draft(edit.text, edit.scoring, edit.index, current)
+        self._store([self._entered(action, draft, edit.number)])
 
-    def _append(self, action: Action, draft: Draft, target: int | None = None) -> None:
+    def _entered(self, action: Action, draft: Draft, target: int | None = None) -> Entry:
         number = self._entries[-1].number + 1 if self._entries else 1
         at = datetime.now().astimezone().isoformat(timespec="milliseconds")
         index = None if draft.index is None else int(draft.index)
@@ -143,8 +158,13 @@ class Log:
             number, at, self.who, action, draft.text, changes, target, draft.scoring, index
         )
         self._take(entry)
-        self.storage.save(self._entries)
-        self.listener(entry)
+        return entry
+
+    def _store(self, new: list[Entry]) -> None:
+        if new:
+            self.storage.save(self._entries)
+        for entry in new:
+            self.listener(entry)
 
     def _take(self, entry: Entry) -> None:
         self._entries.append(entry)

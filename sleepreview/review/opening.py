@@ -5,22 +5,20 @@ that is opened.
 """
 
 import os
-import shutil
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from sleepreview.domain.errors import InputError, OutputError
-from sleepreview.formats.atomic import replacing
 from sleepreview.review import database
 from sleepreview.review.database import Contents, Damaged
 from sleepreview.review.entry import Entry
 from sleepreview.review.lock import InUse, Lock
 from sleepreview.review.notice import Notice, Topic
-from sleepreview.review.places import Places, free_name, is_there
+from sleepreview.review.places import Places, copy_aside, is_there, move_aside
 from sleepreview.review.salvage import salvage
-from sleepreview.review.storage import FileStorage, SaveState, Storage, contains
+from sleepreview.review.storage import FileStorage, Storage, contains
 
 Entries = tuple[Entry, ...]
 
@@ -91,21 +89,19 @@ class _Search:
 
     def opened(self, storage: FileStorage) -> Opened:
         entries = at_home = self._read_home()
-        source = self._home
         for path, topic in self._other_places(look_around=not at_home):
             found = self._read_other(path)
             if contains(entries, found):
                 continue
             if contains(found, entries):
-                entries, source = found, path
+                entries = found
                 self._found_fuller(path, topic)
             else:
-                self._found_diverged(path)
+                self._found_diverged(path, found)
         self._say_where()
         self._places.remember()
-        if entries and (source != self._home or not is_there(self._home)):
-            storage.state = SaveState.UNSAVED
-            storage.retry(entries)
+        if entries is not at_home:
+            storage.catch_up(entries)
         return Opened(storage, entries, tuple(self._notices))
 
     def _other_places(self, *, look_around: bool) -> Iterator[tuple[Path, Topic]]:
@@ -122,7 +118,7 @@ class _Search:
         try:
             found = database.read(self._home)
         except Damaged:
-            return self._recover_home()
+            return self._recover(self._home)
         if found.fingerprint != self._places.fingerprint:
             self._set_replaced_aside()
             return ()
@@ -134,29 +130,38 @@ class _Search:
         try:
             found = database.read(path)
         except Damaged:
-            entries = _salvaged(path)
+            if path == self._places.spare:
+                return self._recover(path)
+            entries = self._salvaged(path)
             if not is_there(self._home):
                 self._say_damaged(path, entries)
             return entries
         return found.entries if found.fingerprint == self._places.fingerprint else ()
 
-    def _recover_home(self) -> Entries:
-        entries = _salvaged(self._home)
-        ours = True
-        with suppress(InputError):
-            ours = database.read_fingerprint(self._home) == self._places.fingerprint
+    def _recover(self, path: Path) -> Entries:
+        entries = self._salvaged(path)
         # A copy, not a rename: were the program stopped in between, the night would open blank.
-        kept = _copy_aside(self._home, "damaged")
-        database.write(self._home, self._places.fingerprint, entries if ours else ())
-        self._say_damaged(kept, entries if ours else ())
-        return entries if ours else ()
+        kept = copy_aside(path, "damaged")
+        database.write(path, self._places.fingerprint, entries)
+        self._say_damaged(kept, entries)
+        return entries
+
+    def _salvaged(self, path: Path) -> Entries:
+        try:
+            data = path.read_bytes()
+        except OSError as error:
+            raise InputError(path, f"is damaged and unreadable ({error.strerror})") from error
+        with suppress(InputError):
+            if _differs_wholly(database.read_fingerprint(path), self._places.fingerprint):
+                return ()
+        return salvage(data)
 
     def _upgrade(self, found: Contents) -> None:
-        _copy_aside(self._home, f"format-{found.version}")
+        copy_aside(self._home, f"format-{found.version}")
         database.write(self._home, found.fingerprint, found.entries)
 
     def _set_replaced_aside(self) -> None:
-        kept = _move_aside(self._home, "other")
+        kept = move_aside(self._home, "other")
         text = (
             f"{self._places.recording.name} is not the recording that was reviewed under this "
             f"name, so those edits are not applied to it. They are kept as {kept.name}."
@@ -171,14 +176,14 @@ class _Search:
             text = "Edits that could not be saved here last time have been restored."
             self._notices.append(Notice(topic, text, path))
 
-    def _found_diverged(self, path: Path) -> None:
+    def _found_diverged(self, path: Path, found: Entries) -> None:
         if path == self._places.spare:
-            # It must not be written over when the spare place is next needed.
-            path = _move_aside(path, "diverged")
-        elif self._places.bookmark().get("told", {}).get(str(path)) == path.stat().st_size:
-            return
+            # It must not stand in the way when the spare place is next needed.
+            path = move_aside(path, "diverged")
         told = self._places.bookmark().get("told", {})
-        self._places.remember(told={**told, str(path): path.stat().st_size})
+        if told.get(str(path)) == list(found[-1].mark):
+            return
+        self._places.remember(told={**told, str(path): found[-1].mark})
         text = f"Another copy of this review holds edits that this one lacks: {path}."
         self._notices.append(Notice(Topic.DIVERGED, text, path))
 
@@ -201,22 +206,6 @@ class _Search:
             self._notices.append(Notice(Topic.ELSEWHERE, text, self._home))
 
 
-def _salvaged(path: Path) -> Entries:
-    try:
-        return salvage(path.read_bytes())
-    except OSError as error:
-        raise InputError(path, f"is damaged, and could not be read ({error.strerror})") from error
-
-
-def _copy_aside(path: Path, label: str) -> Path:
-    kept = free_name(path, label)
-    with replacing(kept) as temporary:
-        shutil.copyfile(path, temporary)
-    return kept
-
-
-def _move_aside(path: Path, label: str) -> Path:
-    try:
-        return path.rename(free_name(path, label))
-    except OSError as error:
-        raise OutputError(path, f"could not be set aside ({error.strerror})") from error
+def _differs_wholly(stored: str, fingerprint: str) -> bool:
+    """Another recording's fingerprint, rather than this one's with a damaged byte."""
+    return sum(a == b for a, b in zip(stored, fingerprint, strict=False)) < len(fingerprint) / 2

@@ -3,13 +3,15 @@
 import hashlib
 import json
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from sleepreview.domain.errors import InputError
-from sleepreview.formats.atomic import write_text
+from sleepreview.domain.errors import InputError, OutputError
+from sleepreview.domain.recording import Recording
+from sleepreview.formats.atomic import replacing, write_text
 from sleepreview.paths import data_dir
 from sleepreview.review import database
 from sleepreview.review.database import SUFFIX
@@ -22,6 +24,12 @@ _BOOKMARK_VERSION = 1
 class Places:
     recording: Path
     fingerprint: str
+
+    @classmethod
+    def of(cls, recording: Recording) -> "Places":
+        # A link is not followed: it may lead into a data set's store, which is no place for work.
+        path = recording.path.absolute()
+        return cls(path.parent.resolve() / path.name, recording.fingerprint)
 
     @property
     def beside(self) -> Path:
@@ -61,7 +69,7 @@ class Places:
         """Reviews of this recording in its folder, under a name that no recording has."""
         with suppress(OSError):
             names = {path.name for path in self.recording.parent.iterdir()}
-            for name in sorted(names):
+            for name in sorted(name for name in names if not name.startswith(".")):
                 if name.endswith(SUFFIX) and name.removesuffix(SUFFIX) not in names:
                     with suppress(InputError):
                         path = self.recording.with_name(name)
@@ -74,7 +82,21 @@ def is_there(path: Path) -> bool:
     return os.access(path, os.F_OK)
 
 
-def free_name(path: Path, label: str) -> Path:
+def copy_aside(path: Path, label: str) -> Path:
+    kept = _free_name(path, label)
+    with replacing(kept) as temporary:
+        shutil.copyfile(path, temporary)
+    return kept
+
+
+def move_aside(path: Path, label: str) -> Path:
+    try:
+        return path.rename(_free_name(path, label))
+    except OSError as error:
+        raise OutputError(path, f"could not be set aside ({error.strerror})") from error
+
+
+def _free_name(path: Path, label: str) -> Path:
     """A name beside `path` to keep it under, such as `night.edf.damaged-1.sleepreview`."""
     count = 1
     while is_there(kept := path.with_name(f"{path.stem}.{label}-{count}{SUFFIX}")):

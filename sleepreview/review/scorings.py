@@ -5,6 +5,7 @@ of those as its base, or none, and holds only what the person did to it.
 """
 
 import hashlib
+import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -97,6 +98,33 @@ def epoch_key(index: int) -> str:
     return str(index + 1)
 
 
+def import_id(name: str, original: Json) -> str:
+    """The same for the same file. By name too: two scorers who always agree are still two."""
+    return _sha256([name, original])[:12]
+
+
+def new_id(base_id: str = "") -> str:
+    """It names its base, so that a copy's edits make sense even if its first entry is lost."""
+    return f"{base_id}.{secrets.token_hex(4)}" if base_id else secrets.token_hex(4)
+
+
+def base_of(scoring_id: str) -> str:
+    return scoring_id.rpartition(".")[0]
+
+
+def name_orphans(log: Log) -> None:
+    """List the edits whose scoring was made in an entry that a damaged file lost."""
+    parts = (namespace.partition("/") for namespace in log.namespaces())
+    edited = {scoring_id for part, _, scoring_id in parts if part in tuple(Part)}
+    for scoring_id in sorted(edited - log.all(SCORINGS).keys()):
+        record = {"name": "Recovered scoring", "kind": ScoringKind.PERSON, "order": next_order(log)}
+        log.note("Recovered a scoring", {(SCORINGS, scoring_id): record}, scoring=scoring_id)
+
+
+def next_order(log: Log) -> int:
+    return 1 + max((int(record["order"]) for record in log.all(SCORINGS).values()), default=0)
+
+
 def original_to_json(scoring: Scoring) -> Json:
     return {
         "stages": " ".join(scoring.hypnogram),
@@ -125,17 +153,17 @@ class Scorings:
 
     def digest(self, scoring_id: str) -> str:
         """Of everything that a signature vouches for. Its recipe is part of the file format."""
-        base_id = self._log.get(SCORINGS, scoring_id).get("base", "")
-        original = self._cached(
-            f"digest/{base_id}", None, lambda: _sha256(self._log.get(ORIGINALS, base_id))
-        )
+        base_id = base_of(scoring_id)
+        stored = self._log.get(ORIGINALS, base_id)
+        original = self._cached(f"digest/{base_id}", bool(stored), lambda: _sha256(stored))
         return _sha256([original, *(self._log.all(part.of(scoring_id)) for part in Part)])
 
     def _read(self, scoring_id: str) -> ScoringState:
         record = self._log.get(SCORINGS, scoring_id)
         kind = ScoringKind(record["kind"])
-        base_id = record.get("base", "") if kind is ScoringKind.PERSON else scoring_id
-        base = self._cached(f"base/{base_id}", None, lambda: self._read_original(base_id))
+        base_id = base_of(scoring_id) if kind is ScoringKind.PERSON else scoring_id
+        known = base_id in self._log.all(ORIGINALS)
+        base = self._cached(f"base/{base_id}", known, lambda: self._read_original(base_id))
         stages = {i: Stage(v) for i, v in self._by_index(Part.STAGE, scoring_id).items()}
         lights = self._log.all(Part.LIGHTS.of(scoring_id))
         return ScoringState(
@@ -144,7 +172,7 @@ class Scorings:
             hypnogram=base.hypnogram.with_stages(stages),
             kind=kind,
             scorer=record.get("scorer", ""),
-            base_id=record.get("base", ""),
+            base_id=base_of(scoring_id),
             base_kind=ScoringKind((self._log.get(SCORINGS, base_id) or record)["kind"]),
             by_person=frozenset(i for i, stage in stages.items() if stage is not Stage.UNSCORED),
             unsure=frozenset(self._by_index(Part.UNSURE, scoring_id)),

@@ -1,6 +1,5 @@
 """Keeps a log on disk, and goes on keeping it when its place fails."""
 
-import os
 from collections.abc import Sequence
 from contextlib import suppress
 from enum import StrEnum
@@ -10,7 +9,9 @@ from sleepreview.domain.errors import InputError, OutputError
 from sleepreview.review import database
 from sleepreview.review.entry import Entry
 from sleepreview.review.lock import Lock
-from sleepreview.review.places import Places, is_there
+from sleepreview.review.places import Places, copy_aside, is_there
+
+_GONE = "its folder or drive is no longer there"
 
 
 class SaveState(StrEnum):
@@ -55,29 +56,42 @@ class FileStorage(Storage):
 
     def save(self, entries: Sequence[Entry]) -> None:
         # A dead network drive can take seconds to say so, which no key press should wait for.
-        if self.state is SaveState.SAVED:
-            self._save_home(entries)
-        else:
+        if self.state is not SaveState.SAVED:
             self._save_spare(entries)
+            return
+        try:
+            if not self._lock.intact:
+                raise OutputError(self.path, _GONE)
+            self._store(self.path, entries)
+        except OutputError as error:
+            self._failed(error, entries)
 
     def retry(self, entries: Sequence[Entry]) -> None:
-        if self.state not in (SaveState.SPARE, SaveState.UNSAVED):
-            return
-        # Without the recording, the folder may be the empty mount point of the missing drive.
-        if not self._lock.intact and (is_there(self.path) or is_there(self._places.recording)):
-            self._lock.release()
-            with suppress(OutputError):
-                self._lock = Lock(self.path)
-        self._save_home(entries)
+        if self.state in (SaveState.SPARE, SaveState.UNSAVED):
+            self.catch_up(entries)
+
+    def catch_up(self, entries: Sequence[Entry]) -> None:
+        """Bring the file level with the log, whatever has happened to it meanwhile."""
+        try:
+            # Without either, the folder may be the empty mount point of the missing drive.
+            if not (self._lock.intact or is_there(self.path) or is_there(self._places.recording)):
+                raise OutputError(self.path, _GONE)
+            self._lock.renew()
+            self._level(self.path, entries)
+        except InputError as error:
+            self._failed(error, entries)
+        else:
+            self._saved(entries)
 
     def move_to(self, path: Path, entries: Sequence[Entry]) -> None:
         """Carry on in another file, which is found again when this user opens the night."""
-        path = path.absolute()
+        path = path.parent.resolve() / path.name
         if path == self.path:
-            return self.retry(entries)
+            self.retry(entries)
+            return
         lock = Lock(path)
         try:
-            if is_there(path) and not holds_nothing_new(path, entries):
+            if is_there(path) and not _holds_nothing_new(path, entries):
                 raise OutputError(path, "holds other work", "Choose a name that is not in use.")
             database.write(path, self._places.fingerprint, entries)
         except InputError:
@@ -86,31 +100,21 @@ class FileStorage(Storage):
         self._lock.release()
         self.path, self._lock = path, lock
         self._places.remember(chosen=None if path == self._places.beside else str(path))
-        return self._saved(entries)
+        self._saved(entries)
 
     def close(self) -> None:
         self._lock.release()
         super().close()
 
-    def _save_home(self, entries: Sequence[Entry]) -> None:
-        try:
-            if not self._lock.intact:
-                raise OutputError(self.path, "its folder or drive is no longer there")
-            if is_there(self.path) and not os.access(self.path, os.W_OK):
-                raise OutputError(self.path, "the file is read-only")
-            self._store(self.path, entries)
-        except OutputError as error:
-            self.problem = f"{self.path}: {error.cause}."
-            self._save_spare(entries)
-        else:
-            if self.state is not SaveState.SAVED:
-                self._saved(entries)
+    def _failed(self, error: InputError, entries: Sequence[Entry]) -> None:
+        self.problem = f"{self.path}: {error.cause}."
+        self._save_spare(entries)
 
     def _save_spare(self, entries: Sequence[Entry]) -> None:
-        self.state = SaveState.UNSAVED
+        was_level, self.state = self.state is SaveState.SPARE, SaveState.UNSAVED
         if self.path != self._places.spare:
-            with suppress(OutputError):
-                self._store(self._places.spare, entries)
+            with suppress(InputError):
+                (self._store if was_level else self._level)(self._places.spare, entries)
                 self.state = SaveState.SPARE
 
     def _store(self, path: Path, entries: Sequence[Entry]) -> None:
@@ -120,15 +124,29 @@ class FileStorage(Storage):
             database.write(path, self._places.fingerprint, entries)
             self._places.remember()
 
+    def _level(self, path: Path, entries: Sequence[Entry]) -> None:
+        """Like `_store`, for a file that may have gaps, damage, or someone else's edits."""
+        try:
+            held = database.read(path).entries if is_there(path) else ()
+        except database.Damaged:
+            copy_aside(path, "damaged")
+        else:
+            if not contains(entries, held):
+                raise OutputError(path, "someone else has changed the file")
+            if contains(entries[: len(held)], held):
+                self._store(path, entries)
+                return
+        database.write(path, self._places.fingerprint, entries)
+
     def _saved(self, entries: Sequence[Entry]) -> None:
         self.state, self.problem = SaveState.SAVED, ""
         spare = self._places.spare
-        if self.path != spare and holds_nothing_new(spare, entries):
+        if self.path != spare and _holds_nothing_new(spare, entries):
             with suppress(OSError):
                 spare.unlink()
 
 
-def holds_nothing_new(path: Path, entries: Sequence[Entry]) -> bool:
+def _holds_nothing_new(path: Path, entries: Sequence[Entry]) -> bool:
     """Whether the file is a review whose every entry is among these."""
     try:
         return contains(entries, database.read(path).entries)

@@ -33,14 +33,14 @@ class Editor:
             return False
         if min(stages) < 0 or max(stages) >= self._cursor.count:
             raise IndexError(f"the night has {self._cursor.count} epochs")
-        before = _one_of({self._scorings.active.hypnogram[index] for index in stages})
+        before = _one_of({self._scorings.edited.hypnogram[index] for index in stages})
         text = f"{_epochs(stages)}: {before} → {_one_of(set(stages.values()))}"
         values = {epoch_key(index): Stage(stage) for index, stage in stages.items()}
         return self._scorings.write(text, Part.STAGE, values, min(stages))
 
     def toggle_unsure(self) -> bool:
         targets = self._cursor.targets
-        unsure = not self._scorings.active.unsure.issuperset(targets)
+        unsure = not self._scorings.edited.unsure.issuperset(targets)
         text = f"{_epochs(targets)}: {'marked unsure' if unsure else 'no longer unsure'}"
         values = dict.fromkeys(map(epoch_key, targets), unsure or None)
         return self._scorings.write(text, Part.UNSURE, values, targets.start)
@@ -49,16 +49,16 @@ class Editor:
         """Comment on an epoch, the current one by default. No text removes the comment."""
         index = self._cursor.index if index is None else index
         text = text.strip()
-        if text == self._scorings.active.comments.get(index, ""):
+        if text == self._scorings.edited.comments.get(index, ""):
             return True
         summary = f"{_epochs([index])}: {'comment' if text else 'comment removed'}"
         return self._scorings.write(summary, Part.COMMENT, {epoch_key(index): text or None}, index)
 
     def set_lights_off(self, time_s: float | None) -> bool:
-        return self._set_lights("off", time_s, time_s, self._scorings.active.lights_on_s)
+        return self._set_lights("off", time_s, time_s, self._scorings.edited.lights_on_s)
 
     def set_lights_on(self, time_s: float | None) -> bool:
-        return self._set_lights("on", time_s, self._scorings.active.lights_off_s, time_s)
+        return self._set_lights("on", time_s, self._scorings.edited.lights_off_s, time_s)
 
     def _set_lights(
         self, which: str, time_s: float | None, off_s: float | None, on_s: float | None

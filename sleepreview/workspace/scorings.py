@@ -1,6 +1,5 @@
 """The night's scorings, and the one that is being worked on."""
 
-import secrets
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
@@ -18,6 +17,10 @@ from sleepreview.review.scorings import (
     ScoringKind,
     Scorings,
     ScoringState,
+    base_of,
+    import_id,
+    new_id,
+    next_order,
     original_to_json,
 )
 from sleepreview.workspace.access import Access
@@ -52,6 +55,15 @@ class ScoringSet:
         active = self.active
         return [scoring for scoring in self.all if scoring is not active]
 
+    @property
+    def edited(self) -> ScoringState:
+        """The one that an edit changes: the user's working copy, while its original is shown."""
+        active = self.active
+        if active.kind is ScoringKind.PERSON:
+            return active
+        mine = [s for s in self._states() if (s.base_id, s.scorer) == (active.id, self._log.who)]
+        return mine[-1] if mine else active
+
     def activate(self, scoring_id: str) -> None:
         if scoring_id in self._stored.ids():
             self._chosen = scoring_id
@@ -60,10 +72,8 @@ class ScoringSet:
     def add_imported(self, scoring: Scoring, *, activate: bool = True) -> str:
         """Keep a scoring for good. Imported again, it resumes where its corrections stopped."""
         original = original_to_json(scoring)
-        scoring_id = self._find_import(scoring.name, original)
-        previous_id = self._active.id
-        if not scoring_id:
-            scoring_id = _new_id()
+        scoring_id, previous_id = import_id(scoring.name, original), self._active.id
+        if scoring_id not in self._log.all(ORIGINALS):
             record = self._record(scoring.name, ScoringKind.IMPORTED)
             values = {(SCORINGS, scoring_id): record, (ORIGINALS, scoring_id): original}
             self._chosen = scoring_id if activate else previous_id
@@ -80,7 +90,7 @@ class ScoringSet:
         """Start from a method's stages. The lights, and the event edits behind them, carry over."""
         if not self._access.allows_edit():
             return False
-        source, scoring_id = self._active, _new_id()
+        source, scoring_id = self._active, new_id()
         lights = (source.lights_off_s, source.lights_on_s)
         proposal = Scoring(name, hypnogram, lights_off_s=lights[0], lights_on_s=lights[1])
         with self._log.step(f"Started from {name}", scoring=scoring_id):
@@ -103,15 +113,19 @@ class ScoringSet:
         ids = Scorings(other, len(self._blank.hypnogram)).ids()
         if not ids or not self._access.allows_edit():
             return 0
-        new_ids = {old: _new_id() for old in other.all(SCORINGS)}
+        records = sorted(other.all(SCORINGS).items(), key=lambda item: item[1]["order"])
+        new_ids = {
+            old: new_id(base_of(old)) if record["kind"] == ScoringKind.PERSON else old
+            for old, record in records
+        }
         with self._log.step(f"Brought in the scorings of {source_name}", scoring=new_ids[ids[-1]]):
-            for old, record in sorted(other.all(SCORINGS).items(), key=lambda kv: kv[1]["order"]):
-                fresh = self._record(record["name"], ScoringKind(record["kind"]))
-                base = {"base": new_ids.get(record.get("base"), "")}
-                self._log.put(SCORINGS, new_ids[old], record | fresh | base)
-                self._copy_parts(other, old, new_ids[old])
-                for namespace in (ORIGINALS, REMOVED):
-                    self._log.put(namespace, new_ids[old], other.get(namespace, old))
+            for old, record in records:
+                if new_ids[old] not in self._log.all(SCORINGS):
+                    fresh = self._record(record["name"], ScoringKind(record["kind"]))
+                    self._log.put(SCORINGS, new_ids[old], record | fresh)
+                    self._copy_parts(other, old, new_ids[old])
+                    for namespace in (ORIGINALS, REMOVED):
+                        self._log.put(namespace, new_ids[old], other.get(namespace, old))
         return len(ids)
 
     def rename(self, name: str) -> bool:
@@ -127,7 +141,7 @@ class ScoringSet:
         if not self._access.allows_edit():
             return False
         # What is signed is what is on the screen, never an earlier copy of it.
-        with self._editing("Signed off", resume=False) as scoring_id:
+        with self._editing("Signed off", self._active) as scoring_id:
             at = datetime.now().astimezone().isoformat(timespec="seconds")
             signed = {"who": self._log.who, "at": at, "digest": self._stored.digest(scoring_id)}
             self._log.put(SIGNATURES, scoring_id, signed)
@@ -145,7 +159,7 @@ class ScoringSet:
         """Change the active scoring, or the user's working copy if it is an original."""
         if not self._access.allows_edit():
             return False
-        with self._editing(text, index) as scoring_id:
+        with self._editing(text, self.edited, index) as scoring_id:
             for key, value in values.items():
                 self._log.put(part.of(scoring_id), key, value)
         return True
@@ -154,11 +168,11 @@ class ScoringSet:
         """An edit, an undo or a redo shows the scoring that it changed."""
         if entry.action is Action.NOTE or not entry.scoring:
             return
-        if entry.scoring in self._stored.ids():
+        ids = self._stored.ids()
+        if entry.scoring in ids:
             self._chosen = entry.scoring
-        for change in entry.changes:
-            if change[:2] == (SCORINGS, self._chosen) and change.after is None and change.before:
-                self._chosen = change.before.get("base", "")
+        elif base_of(entry.scoring) in ids:
+            self._chosen = base_of(entry.scoring)
 
     @property
     def _active(self) -> ScoringState:
@@ -171,34 +185,29 @@ class ScoringSet:
         return [self._stored.get(scoring_id) for scoring_id in self._stored.ids()]
 
     @contextmanager
-    def _editing(self, text: str, index: int | None = None, resume: bool = True) -> Iterator[str]:
-        active = self._active
-        scoring_id = active.id if active.kind is ScoringKind.PERSON else ""
-        if not scoring_id and resume:
-            mine = [
-                s for s in self._states() if (s.base_id, s.scorer) == (active.id, self._log.who)
-            ]
-            scoring_id = mine[-1].id if mine else ""
-        new_id = scoring_id or _new_id()
-        with self._log.step(text, scoring=new_id, index=index):
-            if not scoring_id:
-                name = f"{active.name} (corrected)" if active.id else f"Scored by {self._log.who}"
-                self._create(new_id, name, active)
+    def _editing(self, text: str, target: ScoringState, index: int | None = None) -> Iterator[str]:
+        is_copy = bool(target.id) and target.kind is ScoringKind.PERSON
+        scoring_id = target.id if is_copy else new_id(target.id)
+        with self._log.step(text, scoring=scoring_id, index=index):
+            if not is_copy:
+                name = f"{target.name} (corrected)" if target.id else f"Scored by {self._log.who}"
+                self._create(scoring_id, name, target)
             # Later edits of the same step must find this copy.
-            self._chosen = new_id
-            yield new_id
+            self._chosen = scoring_id
+            yield scoring_id
+        if not self._log.in_step:
+            self.switched.emit()
 
     def _start(self, text: str, name: str, source: ScoringState) -> bool:
         if not self._access.allows_edit():
             return False
-        scoring_id = _new_id()
+        scoring_id = new_id(source.base_id if source.kind is ScoringKind.PERSON else source.id)
         with self._log.step(text, scoring=scoring_id):
             self._create(scoring_id, name, source)
         return True
 
     def _create(self, scoring_id: str, name: str, source: ScoringState) -> None:
-        base_id = source.base_id if source.kind is ScoringKind.PERSON else source.id
-        record = self._record(name, ScoringKind.PERSON) | {"scorer": self._log.who, "base": base_id}
+        record = self._record(name, ScoringKind.PERSON) | {"scorer": self._log.who}
         self._log.put(SCORINGS, scoring_id, record)
         self._copy_parts(self._log, source.id, scoring_id)
 
@@ -210,32 +219,18 @@ class ScoringSet:
     def _describe(self, text: str, **fields: str) -> bool:
         if not self._access.allows_edit():
             return False
-        scoring_id = self._active.id or _new_id()
+        scoring_id = self._active.id or new_id()
         with self._log.step(text, scoring=scoring_id):
             if not self._active.id:
                 self._create(scoring_id, self._blank.name, self._blank)
             self._log.put(SCORINGS, scoring_id, self._log.get(SCORINGS, scoring_id) | fields)
         return True
 
-    def _find_import(self, name: str, original: Json) -> str:
-        """By name too: two scorers who agree on every epoch are still two scorings."""
-        records = self._log.all(SCORINGS)
-        for scoring_id, stored in self._log.all(ORIGINALS).items():
-            if stored == original and records.get(scoring_id, {}).get("source") == name:
-                return scoring_id
-        return ""
-
     def _record(self, name: str, kind: ScoringKind) -> dict[str, Json]:
-        order = max((record["order"] for record in self._log.all(SCORINGS).values()), default=0)
-        source = {"source": name} if kind is ScoringKind.IMPORTED else {}
-        return {"name": self._free_name(name), "kind": kind, "order": order + 1, **source}
+        return {"name": self._free_name(name), "kind": kind, "order": next_order(self._log)}
 
     def _free_name(self, name: str) -> str:
         name = " ".join(name.split()) or "Scoring"
         taken = {self._log.get(SCORINGS, key)["name"] for key in self._stored.ids()}
         numbered = (f"{name} {count}" for count in range(2, len(taken) + 3))
         return next(free for free in (name, *numbered) if free not in taken)
-
-
-def _new_id() -> str:
-    return secrets.token_hex(4)

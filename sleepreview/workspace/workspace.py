@@ -11,12 +11,13 @@ from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.recording import Recording
 from sleepreview.domain.role import Role
 from sleepreview.domain.stage import Stage
+from sleepreview.formats.recording import open_recording
 from sleepreview.measures.sleep_statistics import SleepStatistics, sleep_statistics
 from sleepreview.review.entry import Entry
 from sleepreview.review.log import Log
 from sleepreview.review.opening import Opened, open_review
 from sleepreview.review.places import Places
-from sleepreview.review.scorings import ScoringState
+from sleepreview.review.scorings import ScoringState, name_orphans
 from sleepreview.workspace.access import Access, Practice
 from sleepreview.workspace.channels import Channels
 from sleepreview.workspace.cursor import Cursor
@@ -53,6 +54,7 @@ class Workspace:
     ) -> None:
         opened = open_review(places) if places else Opened()
         log = self._log = Log(opened.storage, opened.entries, who=user or _login_name())
+        name_orphans(log)
         access = self._access = Access(log)
         self._places = places
         self._restaging: Restaging | None = None
@@ -64,7 +66,7 @@ class Workspace:
         self.refused = access.refused
 
         def reopen(roles: Mapping[str, Role], scales: Mapping[str, float]) -> Recording:
-            return _open_recording(recording.path, roles, scales)
+            return open_recording(recording.path, roles=roles, scales=scales)
 
         self.channels = Channels(recording, reopen, log, access, roles or {}, scales or {})
         self.cursor = Cursor(recording.duration_s)
@@ -95,9 +97,8 @@ class Workspace:
         user: str | None = None,
     ) -> "Workspace":
         """Raises `InputError` for a bad recording. Trouble with the review shows in `storage`."""
-        recording = _open_recording(Path(path), roles or {}, scales or {})
-        places = Places(recording.path.resolve(), recording.fingerprint)
-        return cls(recording, places=places, roles=roles, scales=scales, user=user)
+        recording = open_recording(path, roles=roles, scales=scales)
+        return cls(recording, places=Places.of(recording), roles=roles, scales=scales, user=user)
 
     def close(self) -> None:
         """Remember the position and let another window edit. Nothing is left to save."""
@@ -230,14 +231,6 @@ class Workspace:
         event, page = self.events.selected, self.cursor.page
         if event and (event.end_s < page.start_s or event.onset_s > page.stop_s):
             self.events.select(None)
-
-
-def _open_recording(
-    path: Path, roles: Mapping[str, Role], scales: Mapping[str, float]
-) -> Recording:
-    from sleepreview.formats.recording import open_recording
-
-    return open_recording(path, roles=roles, scales=scales)
 
 
 def _login_name() -> str:

@@ -1,0 +1,1 @@
+"""The night attributes and micro-annotations of Hardarson et al., "Staging by the Book"."""

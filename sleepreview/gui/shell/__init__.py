@@ -1,0 +1,1 @@
+"""The panes and dialogs that belong to the window itself."""

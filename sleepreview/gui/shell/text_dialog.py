@@ -1,0 +1,21 @@
+"""A dialog that is only to be read."""
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
+
+
+class TextDialog(QDialog):
+    """The caller escapes whatever in `markup` came from a file or a person."""
+
+    def __init__(self, parent: QWidget, title: str, markup: str, size: tuple[int, int]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.text = QTextBrowser(openLinks=False)
+        self.text.document().setDocumentMargin(14)
+        self.text.setHtml(markup)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        self.buttons.button(QDialogButtonBox.StandardButton.Close).setDefault(True)
+        self.buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.text)
+        layout.addWidget(self.buttons)
+        self.resize(min(size[0], parent.width() - 40), min(size[1], parent.height() - 40))

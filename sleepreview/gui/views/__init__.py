@@ -1,0 +1,1 @@
+"""Everything that is plotted: the signals, their overlays and the night strip."""

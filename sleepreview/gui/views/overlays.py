@@ -1,0 +1,161 @@
+"""Events over their channels. Only those on the page are laid out, and each kind is one batch."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPainterPath, QPen
+
+from sleepreview.domain.events import Event, Kind
+from sleepreview.domain.span import Span
+from sleepreview.gui.views.ink import Ink, fill_shape, hairline, paint
+from sleepreview.gui.views.scene import Frame, Scene
+from sleepreview.workspace.event_display import BACKGROUND_KINDS, Placement, short_label
+
+_BAR_PX = 3
+_LEAST_WIDTH_PX = 2
+_LANE_LEVELS = 3
+_LABEL_GAP_PX = 14
+_MOST_LABEL_SHIFT_PX = 70
+
+
+@dataclass(slots=True)
+class Box:
+    """Where an event is drawn. `position` is its row, or None in the lane above the rows."""
+
+    event: Event
+    rect: QRectF
+    position: int | None
+
+    @property
+    def is_bar(self) -> bool:
+        return self.position is not None and self.event.kind in BACKGROUND_KINDS
+
+    def holds(self, point: QPointF) -> bool:
+        """A thin thing is given some room, so that it can be pointed at."""
+        above = 8 if self.is_bar else 0
+        return self.rect.adjusted(-2, -above, 2, 1).contains(point)
+
+
+def lay_out_events(events: Sequence[Event], frame: Frame, placement: Placement) -> list[Box]:
+    rows = [(row.top(), row.height()) for row in map(frame.row, range(frame.row_count))]
+    lane_px = frame.rows_top - frame.lane_top
+    lane_ends_s = [-float("inf")] * _LANE_LEVELS
+    boxes = []
+    for event in events:
+        position = placement.position(event)
+        if position is None:
+            free = (level for level, end_s in enumerate(lane_ends_s) if end_s <= event.onset_s)
+            level = next(free, _LANE_LEVELS - 1)
+            lane_ends_s[level] = max(lane_ends_s[level], event.end_s)
+            top, height = frame.lane_top + level * lane_px + 1.0, lane_px - 1.0
+        elif event.kind in BACKGROUND_KINDS:
+            raised = _BAR_PX + 1 if event.kind == Kind.ALPHA else 0
+            top, height = sum(rows[position]) - _BAR_PX - 1 - raised, _BAR_PX
+        else:
+            top, height = rows[position][0] + 1, rows[position][1] - 2
+        rect = frame.time.rect(Span(event.onset_s, event.end_s), top, height, _LEAST_WIDTH_PX)
+        boxes.append(Box(event, rect, position))
+    return boxes
+
+
+def box_at(boxes: Sequence[Box], point: QPointF) -> Box | None:
+    """The smallest, which a larger one would otherwise put out of reach."""
+    under = (box for box in boxes if box.holds(point))
+    return min(under, key=lambda box: box.rect.width() * box.rect.height(), default=None)
+
+
+def paint_boxes(painter: QPainter, boxes: Sequence[Box], scene: Scene, ink: Ink) -> None:
+    """Behind the waves. A proposal is a dashed outline, and anything accepted is filled."""
+    batches: dict[tuple[str, str], list[QRectF]] = defaultdict(list)
+    for box in boxes:
+        kind, rect = box.event.kind, box.rect
+        if box.event.id in scene.proposed:
+            batches[kind, "dashed"].append(rect.adjusted(0, 0, -1, -1))
+        elif box.is_bar:
+            batches[kind, "solid"].append(rect)
+        else:
+            batches[kind, "wash"].append(rect)
+            batches[kind, "solid"].append(QRectF(rect.left(), rect.top(), rect.width(), 1))
+    faint = 0.5 if any(box.event.id in scene.highlighted for box in boxes) else 1.0
+    wash = 0.2 if ink.theme.dark else 0.15
+    painter.save()
+    for (kind, style), rects in batches.items():
+        colour = ink.theme.kind(kind)
+        if style == "dashed":
+            painter.setPen(hairline(colour, Qt.PenStyle.DashLine))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+        else:
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(paint(colour, faint * (wash if style == "wash" else 0.75)))
+        painter.drawRects(rects)
+    painter.restore()
+
+
+def lit_rect(box: Box, frame: Frame) -> QRectF:
+    """A thin bar lights up the whole height of its row, to show the waves that it stands for."""
+    if box.position is None:
+        return box.rect
+    row = frame.row(box.position)
+    return QRectF(box.rect.left(), row.top() + 1, box.rect.width(), row.height() - 2)
+
+
+def paint_lit(painter: QPainter, box: Box, frame: Frame, ink: Ink) -> None:
+    colour, rect = ink.theme.kind(box.event.kind), lit_rect(box, frame)
+    painter.fillRect(rect, paint(colour, 0.14))
+    painter.setPen(QPen(paint(colour), 2, j=Qt.PenJoinStyle.MiterJoin))
+    painter.drawRect(rect)
+
+
+def paint_selected(painter: QPainter, rect: QRectF, ink: Ink, *, proposed: bool) -> None:
+    """With a handle at each end, to say that it can be dragged."""
+    accent = paint(ink.theme.accent)
+    painter.setPen(QPen(accent, 2, Qt.PenStyle.DashLine if proposed else Qt.PenStyle.SolidLine))
+    painter.drawRect(rect)
+    height = min(rect.height(), 16)
+    for x in (rect.left(), rect.right()):
+        painter.fillRect(QRectF(x - 3, rect.center().y() - height / 2, 6, height), accent)
+
+
+def paint_labels(painter: QPainter, boxes: Sequence[Box], frame: Frame, scene: Scene, ink: Ink) -> None:
+    """Each event is named where there is room. A run of one kind is named once."""
+    taken: dict[float, float] = defaultdict(float)
+    run_ends: dict[tuple[float, str], float] = {}
+    for box in boxes:
+        event, rect = box.event, box.rect
+        text = short_label(event)[:40] + "?" * (event.id in scene.proposed)
+        if box.position is None and event.channel:
+            text += f" · {event.channel}"
+        top = rect.top() + (box.position is not None)
+        if box.is_bar and box.position is not None:
+            top = frame.row(box.position).bottom() - ink.line_px
+        run_end = run_ends.get((top, text), -_LABEL_GAP_PX)
+        if rect.left() < run_end + _LABEL_GAP_PX:
+            run_ends[top, text] = max(run_end, rect.right())
+            continue
+        left = max(rect.left(), taken[top])
+        if left > min(rect.right(), rect.left() + _MOST_LABEL_SHIFT_PX):
+            continue
+        tag = ink.tag_rect(text, left, top)
+        tag.moveRight(min(tag.right(), frame.time.right))
+        if tag.left() >= taken[top]:
+            ink.tag(painter, tag, text, ink.legible(ink.theme.kind(event.kind)))
+            taken[top] = tag.right() + 2
+            run_ends[top, text] = max(rect.right(), tag.right())
+
+
+def paint_links(painter: QPainter, boxes: Sequence[Box], scene: Scene, ink: Ink) -> None:
+    """An arrow from the end of each cause to the start of its effect."""
+    rects = {box.event.id: box.rect for box in boxes} if scene.links else {}
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for cause, effect in scene.links:
+        if cause in rects and effect in rects:
+            start = QPointF(rects[cause].right(), rects[cause].center().y())
+            x, y = rects[effect].left(), rects[effect].center().y()
+            path = QPainterPath(start)
+            path.cubicTo(start + QPointF(16, 0), QPointF(x - 22, y), QPointF(x - 4, y))
+            painter.strokePath(path, QPen(paint(ink.theme.accent), 1.3))
+            fill_shape(painter, ink.theme.accent, (x, y), (x - 6, y - 3.5), (x - 6, y + 3.5))
+    painter.restore()

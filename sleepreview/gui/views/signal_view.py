@@ -1,0 +1,229 @@
+"""A page of signals. It needs no window around it: give it a recording and call `show_page`."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent, QRegion
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from sleepreview.domain.errors import SleepreviewError
+from sleepreview.domain.events import Events, Kind
+from sleepreview.domain.montage import Pane
+from sleepreview.domain.recording import Recording, ScaleOrigin
+from sleepreview.domain.role import Role
+from sleepreview.domain.span import Span
+from sleepreview.domain.stage import EPOCH_S, index_at
+from sleepreview.gui.theme import LIGHT, Theme
+from sleepreview.gui.views import overlays, timeline, waves
+from sleepreview.gui.views.ink import CENTRE, Ink, hairline, paint, plain_tip
+from sleepreview.gui.views.overlays import Box
+from sleepreview.gui.views.scene import Frame, Scene, TimeScale
+from sleepreview.gui.views.waves import Wave
+from sleepreview.workspace.display import Display
+from sleepreview.workspace.event_display import Placement, describe_event, slow_wave_row
+from sleepreview.workspace.shown_row import ShownRow
+from sleepreview.workspace.ticks import page_ticks
+
+RIGHT_MARGIN_PX = 4
+_TICK_PX = 110
+
+
+@dataclass(frozen=True)
+class _Waves:
+    frame: Frame
+    pixel_ratio: float
+    waves: list[Wave]
+    trouble: str = ""
+
+
+class SignalView(QWidget):
+    """Shows `rows`, or the main pane of the recording's default montage."""
+
+    def __init__(
+        self,
+        recording: Recording,
+        rows: Sequence[ShownRow] | None = None,
+        theme: Theme = LIGHT,
+        parent: QWidget | None = None,
+    ) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setAccessibleName("Signals")
+        self.ink = Ink(theme, self.font())
+        self.scene = Scene(Span(0.0, EPOCH_S))
+        self.selected_row: ShownRow | None = None
+        self._waves: _Waves | None = None
+        self._boxes: tuple[Frame, list[Box]] | None = None
+        self.set_rows(recording, Display(recording).in_pane(Pane.MAIN) if rows is None else rows)
+
+    def set_rows(self, recording: Recording, rows: Sequence[ShownRow]) -> None:
+        self.recording = recording
+        self.rows = tuple(rows)
+        self._placement = Placement(self.rows, recording)
+        self._guided = slow_wave_row(self.rows, recording)
+        self._waves = self._boxes = None
+        self.update()
+
+    def set_theme(self, theme: Theme) -> None:
+        self.ink = Ink(theme, self.font())
+        self.update()
+
+    def show_page(
+        self, page: Span, events: Events | None = None, highlighted: Iterable[str] = ()
+    ) -> None:
+        """`events` may be the whole night's. `highlighted` holds the ids of those to light up."""
+        on_page = tuple(events.overlapping(*page)) if events else ()
+        self.show_scene(Scene(page, on_page, highlighted=frozenset(highlighted)))
+
+    def show_scene(self, scene: Scene) -> None:
+        self.scene = scene
+        self._boxes = None
+        self.update()
+
+    def sizeHint(self) -> QSize:
+        return QSize(900, 60 * len(self.rows) + 50)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(self.ink.gutter_px + 120, 6 * self.ink.line_px)
+
+    @property
+    def frame(self) -> Frame:
+        line_px, scene = self.ink.line_px, self.scene
+        right = max(self.width() - RIGHT_MARGIN_PX, self.ink.gutter_px + 1)
+        lane_top = line_px + 7 if scene.epochs else 0
+        rows_top = lane_top + line_px + 1
+        axis_top = self.height() - line_px - 3
+        tracks_px = min(len(scene.tracks) * (line_px + 6), axis_top // 4)
+        return Frame(
+            TimeScale(scene.page, self.ink.gutter_px, right),
+            lane_top,
+            rows_top,
+            max(axis_top - tracks_px, rows_top + 1),
+            axis_top,
+            self.height(),
+            len(self.rows),
+        )
+
+    @property
+    def waves(self) -> list[Wave]:
+        return self._laid_out().waves
+
+    @property
+    def boxes(self) -> list[Box]:
+        frame = self.frame
+        if self._boxes is None or self._boxes[0] != frame:
+            self._boxes = frame, overlays.lay_out_events(self.scene.events, frame, self._placement)
+        return self._boxes[1]
+
+    def tip_at(self, point: QPointF) -> list[str]:
+        frame = self.frame
+        if point.x() < frame.time.left:
+            position = frame.row_at(point.y())
+            return [] if position is None else _describe_row(self.rows[position])
+        if point.y() < frame.lane_top:
+            index = index_at(frame.time.time_s(point.x()))
+            marks = (mark for mark in self.scene.epochs if mark.index == index)
+            return [line for mark in marks for line in timeline.describe_epoch(mark)]
+        if box := overlays.box_at(self.boxes, point):
+            proposed = ["Proposed: not yet accepted"] * (box.event.id in self.scene.proposed)
+            return describe_event(box.event, self.recording.start) + proposed
+        return []
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            QToolTip.showText(event.globalPos(), plain_tip(self.tip_at(QPointF(event.pos()))), self)
+            return True
+        if event.type() == QEvent.Type.FontChange and hasattr(self, "ink"):
+            self.set_theme(self.ink.theme)
+        return super().event(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        laid_out = self._laid_out()
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), paint(self.ink.theme.base))
+            self._paint_margins(painter, laid_out.frame)
+            painter.setClipRect(laid_out.frame.plot)
+            self._paint_plot(painter, laid_out.frame)
+            self.paint_on_top(painter, laid_out.frame)
+            if laid_out.trouble:
+                plot, ink = laid_out.frame.plot, self.ink
+                ink.write(painter, plot, laid_out.trouble, ink.theme.bad, CENTRE, ink.font)
+
+    def paint_on_top(self, painter: QPainter, frame: Frame) -> None:
+        """The selected event. A view that takes the mouse adds what is being dragged."""
+        for box in self.boxes:
+            if box.event.id == self.scene.selected:
+                proposed = box.event.id in self.scene.proposed
+                rect = overlays.lit_rect(box, frame)
+                overlays.paint_selected(painter, rect, self.ink, proposed=proposed)
+
+    def _laid_out(self) -> _Waves:
+        frame, ratio = self.frame, self.devicePixelRatioF()
+        if self._waves is None or (self._waves.frame, self._waves.pixel_ratio) != (frame, ratio):
+            try:
+                laid = [waves.lay_out_wave(row, frame, at, ratio) for at, row in enumerate(self.rows)]
+                self._waves = _Waves(frame, ratio, laid)
+            except (SleepreviewError, OSError) as error:
+                # A dialog from inside a repaint would repaint, and fail, for ever.
+                self._waves = _Waves(frame, ratio, [], f"The signals cannot be read. {error}")
+        return self._waves
+
+    def _paint_margins(self, painter: QPainter, frame: Frame) -> None:
+        ink = self.ink
+        for position, wave in enumerate(self.waves):
+            selected, guided = wave.shown is self.selected_row, position == self._guided
+            waves.paint_label(painter, wave, ink, selected=selected, guided=guided)
+        timeline.paint_epoch_band(painter, frame, self.scene, ink)
+        ticks = page_ticks(self.scene.page, self.recording.start, frame.time.width / _TICK_PX)
+        timeline.paint_clock(painter, frame.time, frame.axis_top, ticks, ink)
+        timeline.paint_ground(painter, frame, self.scene, ink)
+        timeline.paint_tracks(painter, frame, self.scene.tracks, ink)
+        painter.setPen(hairline(ink.theme.border))
+        painter.drawLine(QLineF(frame.plot.topLeft(), frame.plot.topRight()))
+
+    def _paint_plot(self, painter: QPainter, frame: Frame) -> None:
+        ink, scene, boxes = self.ink, self.scene, self.boxes
+        lit = [box for box in boxes if box.event.id in scene.highlighted]
+        timeline.paint_gaps(painter, frame, self.recording, ink)
+        overlays.paint_boxes(painter, boxes, scene, ink)
+        for box in lit:
+            overlays.paint_lit(painter, box, frame, ink)
+        for position, wave in enumerate(self.waves):
+            if position == self._guided:
+                waves.paint_guides(painter, wave, ink)
+            waves.paint_wave(painter, wave, waves.wave_colour(wave.shown, ink))
+            self._light_up(painter, wave, [box for box in lit if box.position == position])
+        overlays.paint_links(painter, boxes, scene, ink)
+        overlays.paint_labels(painter, boxes, frame, scene, ink)
+        for wave in self.waves:
+            if wave.shown.is_level and wave.shown.row.role in (Role.SPO2, Role.PULSE):
+                waves.paint_readings(painter, wave, frame, ink)
+        timeline.paint_lights(painter, frame, scene, ink)
+        self._paint_slow_wave_total(painter, frame)
+
+    def _light_up(self, painter: QPainter, wave: Wave, boxes: list[Box]) -> None:
+        """The wave itself takes the event's colour."""
+        for kind in {box.event.kind for box in boxes}:
+            region = QRegion()
+            for box in boxes:
+                if box.event.kind == kind:
+                    region += QRectF(box.rect.left(), 0, box.rect.width(), self.height()).toRect()
+            painter.save()
+            painter.setClipRegion(region, Qt.ClipOperation.IntersectClip)
+            waves.paint_wave(painter, wave, self.ink.legible(self.ink.theme.kind(kind)), bold=True)
+            painter.restore()
+
+    def _paint_slow_wave_total(self, painter: QPainter, frame: Frame) -> None:
+        if total_s := self.scene.slow_waves_s:
+            text = f"slow waves {total_s:.1f} s = {total_s / EPOCH_S:.0%} of the epoch"
+            tag = self.ink.tag_rect(text, 0, frame.lane_top + 1)
+            tag.moveRight(frame.time.right - 2)
+            self.ink.tag(painter, tag, text, self.ink.legible(self.ink.theme.kind(Kind.SLOW_WAVE)))
+
+
+def _describe_row(shown: ShownRow) -> list[str]:
+    channel = shown.channel
+    estimated = ["The scale is estimated"] * (channel.scale_origin is ScaleOrigin.ESTIMATED)
+    polarity = "negative up" if shown.row.negative_up else "positive up"
+    return [shown.row.label, f"{channel.rate_hz:g} Hz · {shown.filters} · {polarity}", *estimated]

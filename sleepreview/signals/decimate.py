@@ -1,0 +1,31 @@
+"""Fewer points for the screen, without losing a spike."""
+
+import numpy as np
+
+from sleepreview.domain.arrays import Floats, Ints
+
+
+def extremes(samples: Floats, bucket: int, *, phase: int = 0) -> Ints:
+    """Positions of the ends and of each bucket's lowest and highest sample, in order of time.
+
+    `phase` is the place of the first sample in the recording. Buckets keep to the recording's
+    grid, so that a wave keeps its shape as the page slides.
+    """
+    count = len(samples)
+    if bucket <= 2 or count <= 2 * bucket:
+        return np.arange(count)
+    head = -phase % bucket
+    tail = count - (count - head) % bucket
+    buckets = samples[head:tail].reshape(-1, bucket)
+    lowest, highest = buckets.argmin(axis=1), buckets.argmax(axis=1)
+    starts = np.arange(head, tail, bucket)
+    pairs = np.empty(2 * len(starts), np.intp)
+    pairs[0::2] = starts + np.minimum(lowest, highest)
+    pairs[1::2] = starts + np.maximum(lowest, highest)
+    ends = [0, *_pair(samples, 0, head)], [*_pair(samples, tail, count), count - 1]
+    return np.concatenate([ends[0], pairs, ends[1]])
+
+
+def _pair(samples: Floats, start: int, stop: int) -> list[int]:
+    part = samples[start:stop]
+    return sorted([start + int(part.argmin()), start + int(part.argmax())]) if len(part) else []
