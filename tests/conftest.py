@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -6,7 +7,10 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from sleepreview.cli.main import cli
+from sleepreview.formats.edf_writer import write_recording
+from sleepreview.formats.scoring import write_scoring
 from sleepreview.paths import HOME_VARIABLE
+from sleepreview.simulate.night import simulate_night
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
@@ -44,6 +48,27 @@ def real_data():
     if not REAL_DATA.is_dir():
         pytest.skip(f"the public recordings are not at {REAL_DATA}; set SLEEPREVIEW_DATA")
     return REAL_DATA
+
+
+@pytest.fixture(scope="session")
+def simulated_night():
+    """Sixty simulated epochs of every stage, in memory, with their true stages and events."""
+    return simulate_night(duration_s=1800)
+
+
+@pytest.fixture(scope="session")
+def _simulated_folder(simulated_night, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("simulated")
+    write_recording(simulated_night.recording, folder / "simulated.edf")
+    write_scoring(simulated_night.truth, folder / "simulated-scoring.csv")
+    return folder
+
+
+@pytest.fixture
+def simulated_files(_simulated_folder, tmp_path):
+    """This test's own copy of `simulated_night` as EDF, and of its true stages as CSV."""
+    folder = shutil.copytree(_simulated_folder, tmp_path / "simulated")
+    return folder / "simulated.edf", folder / "simulated-scoring.csv"
 
 
 @pytest.fixture

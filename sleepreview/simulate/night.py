@@ -12,6 +12,7 @@ from numpy.random import Generator
 from sleepreview.domain.arrays import Floats
 from sleepreview.domain.events import Events, Kind
 from sleepreview.domain.hypnogram import Hypnogram
+from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Channel, Recording
 from sleepreview.domain.role import Role
 from sleepreview.domain.scoring import Scoring
@@ -58,12 +59,15 @@ def simulate_night(
     duration_s: float = NIGHT_S,
     stages: Iterable[str] | None = None,
     disturbed: bool = True,
+    progress: Progress | None = None,
 ) -> SimulatedNight:
     """A night of whole epochs: one for each of `stages`, or enough to fill `duration_s`.
 
     Without `disturbed` there are no apneas, leg movements or electrode faults, and no arousals
     but those that a change of stage needs.
     """
+    progress = progress or Progress()
+    progress.report(0, "Simulating sleep")
     planning, drawing, scoring = np.random.default_rng(seed).spawn(3)
     script = Script(_hypnogram(duration_s, stages, planning))
     plan_stage_changes(script, planning)
@@ -72,12 +76,15 @@ def simulate_night(
     plan_microstructure(script, planning)
     breathing = breathe(script, drawing)
     beats_s = heartbeats_s(script, breathing.phase, drawing)
+    progress.report(0.2, "Simulating the EEG and EOG")
+    head = tuple(_head_channels(script, drawing))
+    progress.report(0.6, "Simulating the heart, muscles and breathing")
     recipe = f"{seed} {disturbed} {' '.join(script.hypnogram)}"
     recording = Recording(
         path=Path("simulated-night.edf"),
         duration_s=script.duration_s,
         channels=(
-            *_head_channels(script, drawing),
+            *head,
             *_body_channels(script, beats_s, breathing, drawing),
             *_breathing_channels(script, breathing, drawing),
         ),
