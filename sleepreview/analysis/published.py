@@ -14,10 +14,11 @@ from sleepreview.domain.opinion import Opinion
 from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Recording
 from sleepreview.domain.span import Span
-from sleepreview.domain.stage import AASM_STAGES
-from sleepreview.domain.trace import Staging
+from sleepreview.domain.stage import AASM_STAGES, Stage
+from sleepreview.domain.trace import Staging, Step
 from sleepreview.learned import yasa_stager
-from sleepreview.rules.published import stage_published
+from sleepreview.rules.published import rules_tried_for, stage_published
+from sleepreview.rules.published_evidence import Signs
 from sleepreview.rules.published_profile import PublishedProfile, load_published_profile
 from sleepreview.signals.epoch_signal import epochs_in
 
@@ -51,7 +52,9 @@ class PublishedRun:
         opinion, failures, warnings = None, dict(night.failures), night.notes
         if asks_yasa:
             try:
-                opinion = _opinion(recording, span, use_cache, progress.part(0.6, 1))
+                opinion = cached_yasa_opinion(
+                    recording, span=span, use_cache=use_cache, progress=progress.part(0.6, 1)
+                )
             except Unavailable as error:
                 failures[yasa_stager.NAME] = str(error)
                 warnings += (f"{error} Undefined epochs inherit their stage instead.",)
@@ -64,6 +67,10 @@ class PublishedRun:
 
     def with_events(self, events: Events) -> "PublishedRun":
         return replace(self, events=events)
+
+    def why_not(self, index: int, stage: Stage) -> tuple[Step, ...]:
+        signs = Signs(self.night, self.events)
+        return rules_tried_for(stage, index, self.staging, signs, self.profile.rules)
 
 
 def _annotations(
@@ -92,12 +99,16 @@ def _annotations(
 _PLAIN_ATTRIBUTES = ("generates_alpha", "chin_baseline_uv", "notes", "failures", "detector_failed")
 
 
-def _opinion(
-    recording: Recording, span: Span | None, use_cache: bool, progress: Progress
+def cached_yasa_opinion(
+    recording: Recording,
+    *,
+    span: Span | None = None,
+    use_cache: bool = True,
+    progress: Progress | None = None,
 ) -> Opinion:
     def compute() -> Entry:
         opinion = yasa_stager.yasa_opinion(recording, span=span, progress=progress)
         return Entry(arrays={"probabilities": opinion.probabilities})
 
-    entry = cached("published-yasa", recording, span, compute, use_cache=use_cache)
+    entry = cached(yasa_stager.NAME, recording, span, compute, use_cache=use_cache)
     return Opinion(yasa_stager.NAME, AASM_STAGES, entry.arrays["probabilities"])

@@ -120,6 +120,14 @@ PUBLISHED_ORIGINS = {
     **dict.fromkeys(("published.first", "published.no-eeg", "published.not-analysed"), Origin.OURS),
     "published.yasa": Origin.MODEL,
 }
+_DEFINITE = [(f"published.{s}", s) for s in (Stage.N3, Stage.W, Stage.R, Stage.N2, Stage.N1)]
+_TRANSITIONS = [(f"published.{s}-continues", s) for s in (Stage.R, Stage.N2)]
+PUBLISHED_STAGES = {
+    **dict.fromkeys(PUBLISHED_RULES, Stage.UNSCORED),
+    **dict(_DEFINITE + _TRANSITIONS),
+    "published.first": Stage.W,
+}
+"""The stage that each rule gives. `UNSCORED` where that is no stage, or may be any."""
 
 
 class _Attempt(NamedTuple):
@@ -128,10 +136,6 @@ class _Attempt(NamedTuple):
     rule: str
     stage: Stage
     previous: Stage = Stage.UNSCORED
-
-
-_DEFINITE = [(f"published.{s}", s) for s in (Stage.N3, Stage.W, Stage.R, Stage.N2, Stage.N1)]
-_TRANSITIONS = [(f"published.{s}-continues", s) for s in (Stage.R, Stage.N2)]
 
 
 def stage_published(
@@ -149,6 +153,30 @@ def stage_published(
     return Staging(METHOD, Hypnogram(tuple(passes.stages)), rules, _Traces(passes))
 
 
+def rules_tried_for(
+    stage: Stage, index: int, staging: Staging, signs: Signs, limits: Limits
+) -> tuple[Step, ...]:
+    """Every rule of a stage on one epoch, also those that an earlier rule kept from being tried."""
+    before = staging.hypnogram[index - 1] if index else Stage.UNSCORED
+    # The first pass sees only what the first pass decided.
+    definite = before if index and staging.rules[index - 1] in dict(_DEFINITE) else Stage.UNSCORED
+    attempts = [
+        *(_Attempt(rule, gives, definite) for rule, gives in _DEFINITE),
+        *(_Attempt(rule, gives, before) for rule, gives in _TRANSITIONS),
+    ]
+    return tuple(_step(signs, limits, index, one) for one in attempts if one.stage is stage)
+
+
+def _findings(signs: Signs, limits: Limits, index: int, attempt: _Attempt) -> list[Finding]:
+    return PUBLISHED_RULES[attempt.rule](Epoch(signs, index, attempt.previous), limits)
+
+
+def _step(signs: Signs, limits: Limits, index: int, attempt: _Attempt) -> Step:
+    checks = tuple(finding.check() for finding in _findings(signs, limits, index, attempt))
+    met = all(check.met for check in checks)
+    return Step(attempt.stage, attempt.rule, met, PUBLISHED_ORIGINS[attempt.rule], checks)
+
+
 class _Passes:
     def __init__(self, signs: Signs, limits: Limits) -> None:
         self.signs, self.limits = signs, limits
@@ -159,10 +187,6 @@ class _Passes:
         for index in set(range(len(has_eeg))).difference(self._scorable):
             rule = "no-eeg" if index in signs.night.analysed else "not-analysed"
             self.attempts[index].append(_Attempt(f"published.{rule}", Stage.UNSCORED))
-
-    def findings(self, index: int, attempt: _Attempt) -> list[Finding]:
-        epoch = Epoch(self.signs, index, attempt.previous)
-        return PUBLISHED_RULES[attempt.rule](epoch, self.limits)
 
     def run(self, rules: list[tuple[str, Stage]], *, inherit: bool) -> None:
         """Try the rules in order on each epoch that has no stage yet."""
@@ -187,7 +211,7 @@ class _Passes:
             if self.stages[index] is not Stage.UNSCORED:
                 return
             self.attempts[index].append(attempt)
-            if all(finding.met for finding in self.findings(index, attempt)):
+            if all(finding.met for finding in _findings(self.signs, self.limits, index, attempt)):
                 self.stages[index] = attempt.stage
 
 
@@ -209,10 +233,7 @@ class _Traces(Sequence[Trace]):
         return self._trace(chosen) if isinstance(chosen, int) else list(map(self._trace, chosen))
 
     def _trace(self, index: int) -> Trace:
-        passes, steps = self._passes, []
-        for attempt in passes.attempts[index]:
-            checks = tuple(finding.check() for finding in passes.findings(index, attempt))
-            met, origin = all(check.met for check in checks), PUBLISHED_ORIGINS[attempt.rule]
-            steps.append(Step(attempt.stage, attempt.rule, met, origin, checks))
+        passes = self._passes
+        steps = [_step(passes.signs, passes.limits, index, one) for one in passes.attempts[index]]
         notes = passes.signs.night.notes
         return Trace(index, passes.stages[index], steps[-1].rule, tuple(steps), notes=notes)
