@@ -55,6 +55,10 @@ class Action:
         text = self.text.removesuffix("…")
         return f"{self.submenu}: {text}" if self.submenu else text
 
+    @property
+    def default_keys(self) -> tuple[str, ...]:
+        return _canonical(self.keys)
+
 
 def canonical_key(text: str) -> str:
     """One spelling for each key, and "" for text that names none."""
@@ -62,9 +66,9 @@ def canonical_key(text: str) -> str:
     return sequence.toString() if sequence.count() == 1 else ""
 
 
-def key_name(key: str) -> str:
-    """A key as this system prints it."""
-    name = QKeySequence(key).toString(QKeySequence.SequenceFormat.NativeText)
+def key_name(key: str, *, native: bool = True) -> str:
+    """A key as this system prints it, or the same on every system."""
+    name = QKeySequence(key).toString(QKeySequence.SequenceFormat.NativeText) if native else key
     *modifiers, last = name.split("+")
     return "+".join([*modifiers, _KEY_NAMES.get(last, last)])
 
@@ -106,6 +110,9 @@ class Actions(QObject):
 
     def __getitem__(self, action_id: str) -> Action:
         return self._actions[action_id]
+
+    def by_menu(self) -> list[Action]:
+        return sorted(self, key=lambda action: list(Menu).index(action.menu))
 
     def add(self, action: Action) -> QAction:
         if action.id in self._actions:
@@ -162,7 +169,7 @@ class Actions(QObject):
         """Give these actions these keys. Only what differs from the defaults is stored."""
         for action_id, chosen in keys.items():
             self._own_keys[action_id] = _canonical(chosen)
-            if self._own_keys[action_id] == _canonical(self._actions[action_id].keys):
+            if self._own_keys[action_id] == self._actions[action_id].default_keys:
                 del self._own_keys[action_id]
         self._settings.set(_KEYS_SETTING, self._own_keys)
         self._owners.clear()
@@ -176,7 +183,7 @@ class Actions(QObject):
         return "This review is read-only." if action.edits and self._read_only() else ""
 
     def _wanted_keys(self, action: Action) -> tuple[str, ...]:
-        return self._own_keys.get(action.id, _canonical(action.keys))
+        return self._own_keys.get(action.id, action.default_keys)
 
     def _claim_keys(self, action: Action) -> None:
         """A key that the user chose beats a default, as when a new version brings new actions."""

@@ -3,7 +3,7 @@
 import os
 import sys
 
-from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QLoggingCategory, QMessageLogContext, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from sleepreview.domain.errors import Unavailable
@@ -23,6 +23,8 @@ def qt_application(*, on_screen: bool) -> QApplication:
     if sys.platform not in ("win32", "darwin"):
         if not on_screen:
             arguments += ["-platform", "offscreen"]
+            # That platform remarks on each thing that it has no need of.
+            QLoggingCategory.setFilterRules("default.warning=false")
         elif not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", _PLATFORM_VARIABLE))):
             raise Unavailable(f"There is no display to open the window on. {_WITHOUT_DISPLAY}")
     said: list[str] = []

@@ -96,6 +96,6 @@ def _style_sheet(t: Theme, font_pt: float) -> str:
     QPushButton[role="card"]:hover, QPushButton[role="card"]:focus, QPushButton[role="row"]:hover,
     QPushButton[role="row"]:focus {{ background: {hover}; border-color: {t.accent}; outline: 0; }}
     QFrame[role="sheet"] {{ background: {t.base}; }}
-    QFrame[role="header"] {{ background: {t.base}; border-bottom: 1px solid {t.border}; }}
+    QFrame[role="footer"] {{ background: {t.base}; border-top: 1px solid {t.border}; }}
     {banners}
     """

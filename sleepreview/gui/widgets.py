@@ -65,6 +65,12 @@ def show_dialog(dialog: QDialog) -> None:
     dialog.open()
 
 
+def fit_to_parent(dialog: QDialog, width: int, height: int) -> None:
+    """This size, or less in a small window."""
+    parent = dialog.parentWidget() or dialog
+    dialog.resize(min(width, parent.width() - 40), min(height, parent.height() - 40))
+
+
 def message_box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:
     box = QMessageBox(parent)
     box.setWindowTitle("sleepreview")

@@ -25,7 +25,7 @@ def install(host: Host) -> None:
     host.add_submenu(
         Menu.FILE, "Open recent", partial(_list_recent, host, recent), "open", needs_night=False
     )
-    host.add_action(in_file("file.demo", text="Open the demo night", run=demo))
+    host.add_action(in_file("file.demo", text="Open the demo night (simulated)", run=demo))
     leave = partial(Action, menu=Menu.FILE, section="last", repeats=False)
     host.add_action(leave("file.close", text="Close", run=host.close_night, keys=("Ctrl+W",)))
     host.add_action(
@@ -49,10 +49,10 @@ def _choose(host: Host, recent: RecentFiles) -> None:
 
 
 def _open_demo(host: Host) -> None:
-    def make(_: Progress) -> tuple[Path, Path]:
+    def make(progress: Progress) -> tuple[Path, Path]:
         from sleepreview.analysis.demo import demo_files
 
-        return demo_files()
+        return demo_files(progress)
 
     if host.jobs.find("demo") is None:
         host.jobs.start(

@@ -53,7 +53,9 @@ def _list_filters(host: Host, menu: QMenu) -> None:
 def _pop_up(button: QToolButton) -> None:
     menu = button.menu()
     menu.popup(button.mapToGlobal(button.rect().bottomLeft()))
-    menu.setActiveAction(next((item for item in menu.actions() if item.isChecked()), menu.actions()[0]))
+    menu.setActiveAction(
+        next((item for item in menu.actions() if item.isChecked()), menu.actions()[0])
+    )
 
 
 def _jump(host: Host, *, forwards: bool) -> None:

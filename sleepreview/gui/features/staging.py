@@ -11,7 +11,8 @@ from sleepreview.gui.actions import Action, Menu
 from sleepreview.gui.analyser import METHOD_TITLES, AnalysisState
 from sleepreview.gui.host import Host, Level, Night
 from sleepreview.gui.jobs import Lane
-from sleepreview.gui.widgets import menu_text
+from sleepreview.gui.shell.channels_dialog import ChannelsDialog
+from sleepreview.gui.widgets import menu_text, show_dialog
 from sleepreview.paths import config_dir
 
 ORDER = 14
@@ -70,6 +71,15 @@ def install(host: Host) -> None:
         ],
     ]
     items = [[host.add_action(action) for action in group] for group in groups]
+
+    channels = add(
+        "channels.edit",
+        text="Channel roles and scales…",
+        run=lambda: show_dialog(ChannelsDialog(host.window, host.workspace)),
+        keys=("Ctrl+Shift+C",),
+        section="channels",
+    )
+    items.append([host.add_action(channels)])
 
     def fill(menu: QMenu) -> None:
         host.actions.refresh()
@@ -150,6 +160,8 @@ def _show_state(host: Host, button: QToolButton) -> None:
         text = f"The night was not analysed. {analyser.problem} You can still score it by hand."
         host.banner(_BANNER, text, buttons=buttons)
     elif analyser.state is AnalysisState.DONE and analysis and analysis.failures:
-        text = f"Staged without {', '.join(map(kind_name, analysis.failures))}, which could not run."
+        text = (
+            f"Staged without {', '.join(map(kind_name, analysis.failures))}, which could not run."
+        )
         why = {"Why?": partial(host.actions.trigger, "file.warnings")}
         host.banner(_BANNER, text, Level.INFO, why | buttons)

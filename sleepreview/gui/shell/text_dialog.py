@@ -2,6 +2,8 @@
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
 
+from sleepreview.gui.widgets import fit_to_parent
+
 
 class TextDialog(QDialog):
     """The caller escapes whatever in `markup` came from a file or a person."""
@@ -18,4 +20,4 @@ class TextDialog(QDialog):
         layout = QVBoxLayout(self)
         layout.addWidget(self.text)
         layout.addWidget(self.buttons)
-        self.resize(min(size[0], parent.width() - 40), min(size[1], parent.height() - 40))
+        fit_to_parent(self, *size)

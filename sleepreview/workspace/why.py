@@ -1,0 +1,116 @@
+"""An epoch's trace as lines to read, with the rule that decided it first."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import partial
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from sleepreview.domain.hypnogram import Hypnogram
+from sleepreview.domain.opinion import Opinion
+from sleepreview.domain.stage import Stage
+from sleepreview.domain.trace import Origin, Step, Trace
+
+if TYPE_CHECKING:
+    from sleepreview.analysis.pipeline import Analysis
+
+_WHOSE = {
+    Origin.MANUAL: "AASM rule",
+    Origin.OURS: "our rule",
+    Origin.PAPER: "paper’s rule",
+    Origin.MODEL: "model",
+}
+_LISTED_RUNS = 4
+_LEAST_LISTED = 0.05
+
+
+class Style(Enum):
+    VERDICT = auto()
+    HEADING = auto()
+    RULE = auto()
+    SUMMARY = auto()
+    CHECK = auto()
+    NOTE = auto()
+    NEWS = auto()
+
+
+@dataclass(frozen=True)
+class Line:
+    """`aside` stands at the right. A line with a `key` can be chosen, to light up its `events`."""
+
+    style: Style
+    text: str
+    aside: str = ""
+    stage: Stage | None = None
+    met: bool | None = None
+    deciding: bool = False
+    key: tuple[str, ...] = ()
+    events: tuple[str, ...] = ()
+
+
+def why_lines(
+    analysis: "Analysis", index: int, *, asked: Stage | None = None, opened: str = ""
+) -> list[Line]:
+    """`asked` adds every rule for that stage.
+
+    Any rule but the deciding one shows only the checks that it failed, unless it is `opened`.
+    """
+    trace = analysis.staging.traces[index]
+    deciding = next((step for step in reversed(trace.steps) if step.rule == trace.rule), None)
+    lines = [_verdict(trace, deciding, analysis.method)]
+    if deciding is not None:
+        lines += _step_lines(deciding, whole=True, deciding=True)
+    notes = (*_probabilities(analysis.staging.opinion, index), *trace.notes)
+    lines += [Line(Style.NOTE, note) for note in notes]
+    against = analysis.why_not(index, asked) if asked else ()
+    listed = {step.rule for step in against}
+    others = [step for step in trace.steps if step is not deciding and step.rule not in listed]
+    for title, steps in ((f"Why not {asked}", against), ("Also tried, in order", others)):
+        if steps:
+            lines.append(Line(Style.HEADING, title))
+        for step in steps:
+            lines += _step_lines(step, whole=step.rule == opened)
+    return lines
+
+
+def restaged_text(indices: Sequence[int], hypnogram: Hypnogram) -> str:
+    """Such as "The event edit restaged 3 epochs: 412–413 to N3, 500 to R."."""
+    runs = []
+    for (_, stage), run in groupby(enumerate(indices), lambda p: (p[1] - p[0], hypnogram[p[1]])):
+        epochs = [index + 1 for _, index in run]
+        runs.append(f"{epochs[0]}{f'–{epochs[-1]}' if epochs[1:] else ''} to {stage}")
+    count = f"{len(indices)} epoch{'' if len(indices) == 1 else 's'}"
+    more = " and more" if len(runs) > _LISTED_RUNS else ""
+    return f"The event edit restaged {count}: {', '.join(runs[:_LISTED_RUNS])}{more}."
+
+
+def _verdict(trace: Trace, deciding: Step | None, method: str) -> Line:
+    if trace.stage is Stage.UNSCORED:
+        return Line(Style.VERDICT, "Not staged", deciding=True)
+    by_model = method == "yasa" or (deciding is not None and deciding.origin is Origin.MODEL)
+    sure = "" if trace.confidence is None else f"confidence {trace.confidence:.0%}"
+    text = "by YASA" if by_model else "by the rules"
+    return Line(Style.VERDICT, text, sure, trace.stage, deciding=True)
+
+
+def _step_lines(step: Step, *, whole: bool, deciding: bool = False) -> Iterator[Line]:
+    # The rules are loaded with the analysis, after the first page is drawn.
+    from sleepreview.rules.catalogue import rule_info
+
+    line = partial(Line, deciding=deciding, key=(step.rule,), events=step.events)
+    yield line(Style.RULE, step.rule, _WHOSE[step.origin], None if deciding else step.stage)
+    if whole:
+        yield line(Style.SUMMARY, rule_info(step.rule).summary)
+    for check in step.checks:
+        if whole or step.met or not check.met:
+            key = (step.rule, check.text)
+            yield line(Style.CHECK, check.text, met=check.met, key=key, events=check.events)
+
+
+def _probabilities(opinion: Opinion | None, index: int) -> Iterator[str]:
+    if opinion is not None:
+        pairs = sorted(zip(opinion.probabilities[index], opinion.stages, strict=True), reverse=True)
+        likely = [f"{stage} {share:.0%}" for share, stage in pairs if share >= _LEAST_LISTED]
+        if likely:
+            yield f"YASA’s probabilities: {', '.join(likely)}"
