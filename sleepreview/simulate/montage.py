@@ -27,3 +27,6 @@ LEGS = ("Leg L", "Leg R")
 AIRFLOW, NASAL_PRESSURE, CHEST, ABDOMEN = "Airflow", "Nasal Pressure", "Chest", "Abdomen"
 SPO2 = "SpO2"
 WRIST = ("Wrist Accel X", "Wrist Accel Y", "Wrist Accel Z")
+
+# Wider than any signal, so that none looks clipped. Sixteen bits over 85% hold whole percents.
+RANGES = {"uV": (-2000.0, 2000.0), "g": (-4.0, 4.0), "a.u.": (-8.0, 8.0), "%": (15.0, 100.0)}

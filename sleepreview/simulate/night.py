@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -80,14 +80,15 @@ def simulate_night(
     head = tuple(_head_channels(script, drawing))
     progress.report(0.6, "Simulating the heart, muscles and breathing")
     recipe = f"{seed} {disturbed} {' '.join(script.hypnogram)}"
+    channels = (
+        *head,
+        *_body_channels(script, beats_s, breathing, drawing),
+        *_breathing_channels(script, breathing, drawing),
+    )
     recording = Recording(
         path=Path("simulated-night.edf"),
         duration_s=script.duration_s,
-        channels=(
-            *head,
-            *_body_channels(script, beats_s, breathing, drawing),
-            *_breathing_channels(script, breathing, drawing),
-        ),
+        channels=tuple(replace(c, range=montage.RANGES[c.unit]) for c in channels),
         start=_START,
         fingerprint=hashlib.sha256(recipe.encode()).hexdigest(),
         simulated=True,
