@@ -1,0 +1,58 @@
+"""A comparison as tables of text, for the command line and the window. A first row is a header."""
+
+from collections.abc import Iterable
+
+from sleepreview.domain.stage import Stage
+from sleepreview.measures.agreement import Agreement
+from sleepreview.measures.comparison import MAIN_STATISTICS, Comparison
+from sleepreview.measures.sleep_statistics import STATISTICS
+
+Table = list[tuple[str, ...]]
+
+
+def headline(agreement: Agreement) -> str:
+    accuracy, kappa = _percent(agreement.accuracy), _number(agreement.kappa, ".2f")
+    epochs = f"{agreement.epochs} epoch{'' if agreement.epochs == 1 else 's'}"
+    return f"{accuracy} agree, κ {kappa}, {epochs}"
+
+
+def levels(agreement: Agreement) -> list[Stage]:
+    """Its stages as a hypnogram stacks them, from the top."""
+    return sorted(agreement.stages, key=lambda stage: (stage.is_sleep, stage is not Stage.R))
+
+
+def confusion_table(agreement: Agreement) -> Table:
+    """A row for each of the reference's stages."""
+    rows = (
+        (stage.value, *map(str, counts.values()), _percent(agreement.recall[stage]))
+        for stage, counts in agreement.confusion.items()
+    )
+    return [("", *(stage.value for stage in agreement.stages), "Recall"), *rows]
+
+
+def statistics_table(comparison: Comparison, header: tuple[str, str, str]) -> Table:
+    """`header` names the scored side, the reference and their difference."""
+    rows: Table = [("", *header)]
+    for name in MAIN_STATISTICS:
+        pair, statistic = comparison.statistics[name], STATISTICS[name]
+        if pair != (None, None):
+            values = (_number(value, ".1f") for value in pair)
+            difference = _number(pair.difference, "+.1f")
+            rows.append((f"{statistic.title}, {statistic.unit}", *values, difference))
+    return rows
+
+
+def agreements_table(title: str, agreements: Iterable[tuple[str, Agreement]]) -> Table:
+    rows = (
+        (name, str(each.epochs), _percent(each.accuracy), _number(each.kappa, ".2f"))
+        for name, each in agreements
+    )
+    return [(title, "Epochs", "Agree", "κ"), *rows]
+
+
+def _percent(share: float | None) -> str:
+    return _number(share, ".1%")
+
+
+def _number(value: float | None, layout: str) -> str:
+    return "–" if value is None else format(value, layout)
