@@ -29,6 +29,7 @@ _MOMENT = re.compile(
 )
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _UNITS_S = {
+    **dict.fromkeys(("s", "sec", "seconds"), 1.0),
     **dict.fromkeys(("ms", "msec", "milliseconds"), 0.001),
     **dict.fromkeys(("min", "mins", "minutes"), 60.0),
     **dict.fromkeys(("h", "hr", "hours"), _HOUR_S),
@@ -92,7 +93,7 @@ def read_times(table: Table, column: int) -> Times:
     """A column of numbers as seconds, or of clock times as seconds from the earliest."""
     texts = table.texts(column)
     if not any(map(is_moment, texts[:5])):
-        return Times(table.numbers(column) * _unit_s(table, column))
+        return Times(_seconds(table, column))
     moments = [_moment_at(table, column, row, text) for row, text in enumerate(texts)]
     if all(moment.dates for moment in moments):
         return times_of(moments)
@@ -104,7 +105,7 @@ def read_durations(table: Table, column: int) -> Floats:
     """A column of seconds or of `h:mm:ss`, NaN where a cell is empty."""
     texts = table.texts(column)
     if not any(":" in text for text in texts):
-        return table.numbers(column, missing_ok=True) * _unit_s(table, column)
+        return _seconds(table, column, missing_ok=True)
     padded = (f"0:{text.zfill(5)}" if text.count(":") == 1 else text for text in texts)
     return np.array(
         [
@@ -184,6 +185,14 @@ def _at(day: date, clock_s: float) -> datetime:
     return datetime.combine(day, time()) + timedelta(seconds=float(clock_s))
 
 
-def _unit_s(table: Table, column: int) -> float:
+def stated_unit_s(table: Table, column: int) -> float | None:
+    """The seconds in the unit that ends a column's name, as in `onset [min]` or `time_s`."""
     words = folded(table.header[column]).split() if table.header else []
-    return _UNITS_S.get(words[-1], 1.0) if words else 1.0
+    return _UNITS_S.get(words[-1]) if words else None
+
+
+def _seconds(table: Table, column: int, *, missing_ok: bool = False) -> Floats:
+    unit_s = stated_unit_s(table, column) or 1.0
+    values = table.numbers(column, missing_ok=missing_ok, unit="s" if unit_s == 1 else "")
+    with np.errstate(over="ignore"):
+        return values * unit_s

@@ -166,11 +166,13 @@ def write_scoring(scoring: Scoring, path: Path | str, *, to: str | None = None) 
         temporary.write_bytes(content)
 
 
-def scoring_bytes(scoring: Scoring, to: str) -> bytes:
+def scoring_bytes(scoring: Scoring, to: str, *, empty_ok: bool = False) -> bytes:
     """The content of a file in one of the `WRITABLE` formats."""
     has_events = bool(scoring.events or lights_events(scoring))
-    if not scoring.hypnogram and (to in _STAGES_ONLY or not has_events):
-        remedy = "Choose a format that holds events, such as EDF+." if has_events else ""
+    if not (scoring.hypnogram or empty_ok) and (to in _STAGES_ONLY or not has_events):
+        remedy = (
+            "For its events choose a format such as EDF+, or add --events." if has_events else ""
+        )
         raise InputError(scoring.name, "has no epochs to write", remedy)
     return _WRITERS[to](scoring)
 
@@ -204,7 +206,7 @@ def _check_options(offset_s: float | None, epoch_s: float | None) -> None:
 
 def _refuse_other_files(raw: RawScoring) -> None:
     kinds = {read_name(label).kind for label in {entry.label for entry in raw.events}}
-    if not raw.stages and kinds.isdisjoint(Kind):
+    if not any(entry.label for entry in raw.stages) and kinds.isdisjoint(Kind):
         remedy = "Choose the night's scoring. If its stages have other names, give --codes."
         raise InputError(raw.path, "holds no sleep stages", remedy)
 

@@ -20,7 +20,7 @@ from sleepreview.formats.text import decode, quoted, read_bytes
 
 _CHUNK_ROWS = 2000
 _MAX_CELLS = 100_000_000
-_UNIT = re.compile(r"\[.*\]|")
+_UNIT = re.compile(r"\[.*\]|\(.*\)|ms|s|sec|seconds|min|bpm|hh:mm:ss")
 _STRINGS = np.dtypes.StringDType()
 
 
@@ -69,9 +69,14 @@ class Table:
         texts: list[str] = self.cells[:, column].tolist()
         return [unguarded(text) if text[:1] == "'" else text for text in texts]
 
-    def numbers(self, column: int, *, missing_ok: bool = False) -> Floats:
-        """A column's numbers. With `missing_ok`, an empty cell or `n/a` is NaN."""
+    def numbers(self, column: int, *, missing_ok: bool = False, unit: str = "") -> Floats:
+        """A column's numbers, each perhaps followed by `unit`.
+
+        With `missing_ok`, an empty cell or `n/a` is NaN.
+        """
         texts = self.cells[:, column].tolist()
+        if unit:
+            texts = [text.removesuffix(unit) for text in texts]
         try:
             values = parse_numbers(texts, delimiter=self.delimiter)
         except AmbiguousNumber as doubt:
@@ -120,13 +125,25 @@ def _table(path: Path, rows: Iterator[Row], keys: frozenset[str], delimiter: str
     found = layout.find_layout(sample, keys)
     body = sample[found.first + found.has_header :]
     header = names = layout.trimmed(sample[found.first][1]) if found.has_header else []
-    if header and body and all(_UNIT.fullmatch(cell.strip()) for cell in body[0][1]):
-        units = [unit.strip().replace("[]", "") for unit in body.pop(0)[1]] + [""] * len(header)
+    if header and body and _are_units(cells := layout.trimmed(body[0][1])):
+        del body[0]
+        units = [_bracketed(cell) for cell in cells] + [""] * len(header)
         header = [f"{name} {unit}".strip() for name, unit in zip(header, units, strict=False)]
-    cells, lines = _body(path, chain(body, rows), names, len(header) or found.width)
+    packed, lines = _body(path, chain(body, rows), names, len(header) or found.width)
     if header:
         header[0] = header[0].lstrip("# ") or header[0]
-    return Table(path, tuple(header), cells, lines, tuple(sample[: found.first]), delimiter)
+    return Table(path, tuple(header), packed, lines, tuple(sample[: found.first]), delimiter)
+
+
+def _are_units(cells: list[str]) -> bool:
+    units = sum(bool(_UNIT.fullmatch(cell)) for cell in cells)
+    others = sum(cell not in ("", "-") for cell in cells) - units
+    return units > 0 and (not others or (units > others and cells[0] == "[]"))
+
+
+def _bracketed(cell: str) -> str:
+    unit = cell.strip("[]() ") if _UNIT.fullmatch(cell) else ""
+    return f"[{unit}]" if unit else ""
 
 
 def _body(path: Path, rows: Iterator[Row], header: list[str], width: int) -> tuple[Any, Ints]:

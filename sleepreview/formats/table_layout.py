@@ -107,6 +107,8 @@ def find_layout(rows: Sequence[Row], keys: frozenset[str]) -> Layout:
     full = (at for at, cells in enumerate(table) if _in_table(cells, width))
     first = next(full, 0)
     has_header = not _has_number(table[first]) and any(map(_has_number, table[first + 1 :][:1]))
+    # pandas leaves its index without a name, and numbers the columns that have none.
+    has_header |= table[first][0] == "" and [cells[0] for cells in table[first + 1 :][:1]] == ["0"]
     # A lone word above numbers may as well be a value.
     return Layout(0, first, has_header and width > 1, widest, regularity)
 

@@ -30,6 +30,7 @@ _OTHER_FILES = {
 _WESTERN_PAGES = ("cp1252", "mac_roman", "cp850", "cp1250")
 _USUAL_SIGNS = frozenset("éèêëàâçîïôùûöüäßñáíóúãõåøæÉÄÖÜµ°–’\xa0čćęłńřśżěő")
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,80}encoding=[\"']([\w.-]+)")
+_STRAY = re.compile(r"[\udc80-\udcff]")
 _SAMPLE_BYTES = 4096
 
 
@@ -75,6 +76,7 @@ def decode(data: bytes, source: Path | str) -> str:
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(source, "is not a text file", "Check that it is the right file.")
+    text = unicodedata.normalize("NFC", text)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -110,6 +112,10 @@ def _narrow_text(data: bytes) -> str:
                 return data.decode(encoding)
         except (ValueError, LookupError):
             continue
+    # A UTF-8 file that an older program has added to.
+    mixed = data.decode("utf-8", "surrogateescape")
+    if len(re.findall(r"[\xa0-\u017f\ufeff]", mixed)) >= len(_STRAY.findall(mixed)):
+        return _STRAY.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), mixed)
     return data.removeprefix(codecs.BOM_UTF8).decode(_code_page(data), errors="replace")
 
 

@@ -45,6 +45,9 @@ def command(
     OUT may end in .csv, .edf, .xml (NSRR), .tsv (BIDS), .annot (Luna) or .txt. With - as OUT the
     hypnogram goes to standard output.
     """
+    for path in (out, events):
+        if path is not None and path.is_dir():
+            raise OutputError(path, "is a folder", "Give the name of a file.")
     to = format_for(out, to or ("csv" if out == _STDOUT else None))
     if events is not None and events.resolve() == out.resolve():
         raise OutputError(out, "is given for both the scoring and its events", "Name two files.")
@@ -55,7 +58,8 @@ def command(
         source, codes=codes, recording=night, offset_s=offset, epoch_s=epoch_length
     )
     warn(f"{source.name}: {warning}" for warning in scoring.warnings)
-    contents = {out: scoring_bytes(scoring, to)}
+    # A file of only events still gives its events, beside a hypnogram without rows.
+    contents = {out: scoring_bytes(scoring, to, empty_ok=events is not None)}
     if events is not None:
         contents[events] = _events_bytes(scoring, source)
     elif lost := left_out(scoring, to):

@@ -50,8 +50,9 @@ def read_codes(raw: RawScoring, given: Mapping[str, Stage]) -> Reading:
     """`given` holds the user's codes, in lower case."""
     words = vocabulary()
     labels = list(dict.fromkeys(entry.label for entry in raw.stages))
-    # Numbers that the user gave only in part are not eked out with a guess, which may clash.
-    may_guess = not raw.codes_hint and not any(map(is_number, given.keys() - _UNSCORED_NUMBERS))
+    # Numbers that the user or the file gave in part are not eked out with a guess: it may clash.
+    stated = {**raw.codes, **given}
+    may_guess = not any(is_number(c) and s is not Stage.UNSCORED for c, s in stated.items())
     stages = {
         label: stage
         for label in labels
@@ -81,9 +82,10 @@ def read_codes(raw: RawScoring, given: Mapping[str, Stage]) -> Reading:
 
 
 def _usual_codes(labels: list[str], in_words: set[Stage | None]) -> dict[str, Stage]:
-    if Stage.R in in_words:
-        return {code: stage for code, stage in SIX_STAGE_CODES.items() if stage is not Stage.R}
-    return SIX_STAGE_CODES if "5" in labels else FIVE_STAGE_CODES
+    """Where W or R is spelled out, no number means it: a stray 0 may be a column's name."""
+    codes = SIX_STAGE_CODES if "5" in labels or Stage.R in in_words else FIVE_STAGE_CODES
+    spelled_out = in_words & {Stage.W, Stage.R}
+    return {code: stage for code, stage in codes.items() if stage not in spelled_out}
 
 
 def _unknown_label(
@@ -92,10 +94,6 @@ def _unknown_label(
     unknown = [label for label in labels if label not in stages]
     if not unknown:
         return None
-    if raw.codes_hint and is_number(unknown[0]):
-        return InputError(
-            raw.path, f"the meaning of code {unknown[0]} is not known", raw.codes_hint
-        )
     entry = min((e for e in raw.stages if e.label not in stages), key=lambda e: e.place)
     others = [label for label in unknown if label != entry.label]
     also = f" (nor {', '.join(map(quoted, others[:5]))})" if others else ""

@@ -135,8 +135,16 @@ def _phrases(text: str, words: Vocabulary) -> list[str]:
     """The known phrases that make up the text, glued together or not; none if any is left over."""
     parts = folded(text).split()
     key = "".join(takewhile(lambda word: word not in words.event_joiners, parts))
-    found = words.event_phrase.findall(key)
-    if "".join(found) != key:
-        return []
-    spelled_out = (squeezed(words.abbreviations.get(phrase, phrase)) for phrase in found)
-    return [phrase for part in spelled_out for phrase in words.event_phrase.findall(part)]
+    spelled_out = (squeezed(words.abbreviations.get(p, p)) for p in _split(key, words))
+    return [phrase for part in spelled_out for phrase in _split(part, words)]
+
+
+def _split(key: str, words: Vocabulary) -> list[str]:
+    """The fewest phrases. Taking the longest first would find "arousals" in "arousal snore"."""
+    splits: dict[int, list[str]] = {0: []}
+    for start in range(len(key)):
+        for end in range(start + 1, len(key) + 1) if start in splits else ():
+            longer = [*splits[start], key[start:end]]
+            if longer[-1] in words.event_phrases:
+                splits[end] = min(longer, splits.get(end, longer), key=len)
+    return splits.get(len(key), [])

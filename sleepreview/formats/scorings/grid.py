@@ -88,8 +88,8 @@ def _regridding(scored: list[Entry]) -> list[str]:
     if all(_off_grid_s(time_s) <= JITTER_S for time_s in since_s):
         return [f"Its epochs lie {_off_grid_s(scored[0].onset_s):.3g} s off the 30 s grid. {rule}"]
     step_s = math.gcd(*(round(time_s) for time_s in since_s))
-    scoring = f"in {step_s} s epochs" if step_s > 1 else "by the second"
-    return [f"It is scored {scoring}. {rule}"]
+    scoring = f"It is scored in {step_s} s epochs" if step_s > 1 else "Stages change within epochs"
+    return [f"{scoring}. {rule}"]
 
 
 def _holes(listed: Bools, entries: Sequence[Entry]) -> list[str]:

@@ -52,7 +52,7 @@ def read(root: Element, source: Source) -> RawScoring:
     stages, events, mixed, start = [], [], [], None
     for number, element in enumerate(root.iter("ScoredEvent"), 1):
         concept, event_type = text_in(element, "EventConcept"), text_in(element, "EventType")
-        if concept.startswith(_START):
+        if " ".join(concept.split()).startswith(_START):
             start = _start(text_in(element, "ClockTime"))
             continue
         entry = _entry(element, number, source.path)

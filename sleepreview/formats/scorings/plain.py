@@ -1,4 +1,4 @@
-"""Plain text: one stage a line, as YASA, Visbrain, DREAMS and Luna (`.eannot`) write it."""
+"""Plain text: one stage a line, as YASA, Visbrain and Luna (`.eannot`) write it."""
 
 import re
 from collections.abc import Sequence
@@ -11,17 +11,11 @@ from sleepreview.formats.numbers import parse_number
 from sleepreview.formats.scorings import visbrain
 from sleepreview.formats.scorings.raw import RawScoring, Source, counted
 from sleepreview.formats.scorings.value_lists import infer_step_s, listed_stages
-from sleepreview.formats.scorings.vocabulary import code_of, is_number, vocabulary
+from sleepreview.formats.scorings.vocabulary import code_of, vocabulary
 from sleepreview.formats.text import quoted
 
 Line = tuple[int, str]
 
-_DREAMS_TITLE = "[hypnogram]"
-_DREAMS_STEP_S = 5.0
-_DREAMS_HINT = (
-    "Say what the numbers mean with --codes. This is the layout of the DREAMS databases, "
-    "where they are 5=W,4=R,3=N1,2=N2,1=N3,0=N3."
-)
 _STEP = re.compile(
     r"(?:value (?:per|every)|epoch (?:length|duration)\W*|rate:) ?(\d+(?:\.\d+)?)? ?(?:s\b|sec)",
     re.IGNORECASE,
@@ -34,16 +28,15 @@ def read(lines: Sequence[Line], source: Source, titles: Sequence[str] = ()) -> R
     titles = [*titles, *(text for _, text in lines[:first])]
     values = [line for line in lines[first:] if line[1][:1] != "#" or line[1] == "#N/A"]
     labels, places = [text for _, text in values], [number for number, _ in values]
-    is_dreams = _DREAMS_TITLE in map(str.lower, titles) and all(map(_is_code, set(labels)))
     step_s, codes = visbrain.description(source.path)
-    step_s = _DREAMS_STEP_S if is_dreams else stated_step_s(titles) or step_s
+    step_s = stated_step_s(titles) or step_s
     stages, warnings = listed_stages(labels, places, source, step_s)
     raw = RawScoring(source.path, "Plain text", stages, codes=stated_codes(titles) or codes)
     passed = [(number, text) for number, text in lines[:first] if text[0] not in "#%[*"]
     if passed:
         warnings += (f"Line {passed[0][0]} ({quoted(passed[0][1])}) was taken as a title.",)
     warnings += _blank_lines([number for number, _ in lines[first:]])
-    return replace(raw, warnings=warnings, codes_hint=_DREAMS_HINT if is_dreams else "")
+    return replace(raw, warnings=warnings)
 
 
 def write(scoring: Scoring) -> bytes:
@@ -69,10 +62,6 @@ def stated_codes(titles: Sequence[str]) -> dict[str, Stage]:
     )
     legend = max(legends, key=len)
     return legend if len(legend) > 1 else {}
-
-
-def _is_code(label: str) -> bool:
-    return is_number(code_of(label))
 
 
 def _is_title(text: str) -> bool:

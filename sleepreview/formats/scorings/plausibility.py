@@ -1,83 +1,110 @@
 """Whether numbered stages, read in the usual way, follow each other as stages of sleep do.
 
 Shares of the night cannot tell: a patient may have no R, or hardly any N3. The order can. R is
-seldom entered from N3, and wake gives way to N1 far more often than to N2.
+seldom entered from N3, and wake gives way to N1 far more often than to N2. Every way of giving
+the numbers their stages is tried, and the usual one is doubted if another fits far better.
 """
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby, pairwise, permutations
 
 from sleepreview.domain.stage import AASM_STAGES, EPOCH_S, Stage
 from sleepreview.formats.scorings.raw import Entry
 
-# Rough chances of the next epoch's stage, in the order W N1 N2 N3 R.
-_NEXT = {
-    Stage.W: (0.85, 0.12, 0.02, 0.001, 0.009),
-    Stage.N1: (0.12, 0.55, 0.29, 0.001, 0.039),
-    Stage.N2: (0.035, 0.025, 0.89, 0.035, 0.015),
-    Stage.N3: (0.015, 0.004, 0.11, 0.87, 0.001),
-    Stage.R: (0.035, 0.02, 0.015, 0.0003, 0.93),
-}
-_BETWEEN_DEEP_STAGES = 0.1
-# Natural logarithms of the odds by which another reading must win.
-_DECISIVE = 20.0
-
-_CONVENTIONS = (
-    "0=W,1=N1,2=N2,3=N3,4=N3,5=R",
-    "0=W,1=R,2=N1,3=N2,4=N3,5=N3",
-    "0=N3,1=N3,2=N2,3=N1,4=R,5=W",
-    "1=W,2=N1,3=N2,4=N3,5=R",
-    "1=W,2=R,3=N1,4=N2,5=N3,6=N3",
-    "1=N3,2=N2,3=N1,4=W,5=R",
-    "0=N3,1=N2,2=N1,3=R,4=W",
-    "1=N1,2=N2,3=N3,4=R,5=W",
-    "0=N1,1=N2,2=N3,3=R,4=W",
-    "0=W,1=NREM,2=R",
-    "0=W,1=NREM,2=N3,3=R",
+# The deepest of the older stages has a place of its own, since files give it its own number.
+_STAGES = (*AASM_STAGES, Stage.N3)
+_DEEPEST = 5
+# Rough figures for W, N1, N2, N3, R and stage 4: which one follows when a stage ends, ...
+_NEXT = (
+    (0, 0.75, 0.17, 0.01, 0.06, 0.01),
+    (0.25, 0, 0.66, 0.005, 0.08, 0.005),
+    (0.3, 0.2, 0, 0.37, 0.12, 0.01),
+    (0.1, 0.025, 0.72, 0, 0.005, 0.15),
+    (0.48, 0.27, 0.24, 0.005, 0, 0.005),
+    (0.07, 0.02, 0.15, 0.755, 0.005, 0),
 )
+# ... the chance that it ends after an epoch, and that a night starts with it.
+_ENDS = (0.2, 0.42, 0.12, 0.2, 0.08, 0.15)
+_FIRST = (0.95, 0.02, 0.02, 0.005, 0.003, 0.002)
+# Sleepers differ, so those figures weigh only as much as this many steps of the night itself.
+_WEIGHT = 12.0
+# Natural logarithms of the odds by which another reading must win.
+_AGAINST_A_CONVENTION = 4.0
+_AGAINST_ANY_OTHER = 12.0
+_FEWEST_EPOCHS = 40
+
+# The numbers of W, N1, N2, N3, R and stage 4 in programs and data sets.
+_CONVENTIONS = (
+    *("01234", "012354", "023415", "02341", "532140", "53214", "12345", "134526"),
+    *("43215", "43210", "42103", "51234", "40123", "01243", "43201"),
+)
+
+_Reading = dict[str, int]
+_Steps = Counter[tuple[str, str]]
 
 
 def doubt_about(entries: Sequence[Entry], stages: Mapping[str, Stage]) -> str:
     """Nothing if the reading stands; or else a sentence on what fits better."""
-    steps = _steps([entry for entry in entries if stages[entry.label] in AASM_STAGES])
-    codes = {code for step in steps for code in step}
-    if codes == {"0", "1"} and steps.total() > 240:
+    scored = [entry for entry in entries if stages[entry.label] in AASM_STAGES]
+    steps = _steps(scored)
+    codes = sorted({entry.label for entry in scored})
+    if codes == ["0", "1"] and steps.total() > 240:
         return "If they are wake and sleep, give --codes 0=W,1=S."
-    fits = {
-        text: _log_likelihood(steps, reading)
-        for text in _CONVENTIONS
-        if codes <= (reading := _reading(text)).keys()
-    }
-    best = max(fits, key=fits.__getitem__, default="")
-    if best and fits[best] - _log_likelihood(steps, stages) > _DECISIVE:
-        return f"Of the conventions in use, {best} fits best; check it against the file's source."
+    if steps.total() < _FEWEST_EPOCHS or len(codes) > len(_STAGES):
+        return ""
+    usual = {code: _STAGES.index(stages[code]) for code in codes}
+    if stages.get("4") is Stage.N3:
+        usual["4"] = _DEEPEST
+    fit, best = max(
+        ((_log_likelihood(steps, scored[0].label, r) - odds, r) for r, odds in _readings(codes)),
+        key=lambda pair: pair[0],
+    )
+    differs = any(_STAGES[best[code]] is not stages[code] for code in codes)
+    if differs and fit > _log_likelihood(steps, scored[0].label, usual):
+        text = ",".join(f"{code}={_STAGES[best[code]]}" for code in codes)
+        return f"By the order of its stages {text} fits best; check it against the file's source."
     return ""
 
 
-def _reading(text: str) -> dict[str, Stage]:
-    pairs = (pair.split("=") for pair in text.replace("NREM", "N2").split(","))
-    return {code: Stage(stage) for code, stage in pairs}
+def _readings(codes: Sequence[str]) -> Iterator[tuple[_Reading, float]]:
+    for numbers in _CONVENTIONS:
+        # A night with stage 4 but no R is too rare to be the likelier reading.
+        if set(codes) <= set(numbers) and (len(numbers) == _DEEPEST or numbers[4] in codes):
+            yield {code: numbers.index(code) for code in codes}, _AGAINST_A_CONVENTION
+    for places in permutations(range(max(len(codes), _DEEPEST)), len(codes)):
+        yield dict(zip(codes, places, strict=True)), _AGAINST_ANY_OTHER
 
 
-def _steps(entries: Sequence[Entry]) -> Counter[tuple[str, str]]:
+def _steps(entries: Sequence[Entry]) -> _Steps:
     """How often an epoch with one code is followed by one with another, or the same."""
-    steps = Counter((a.label, b.label) for a, b in pairwise(entries) if a.label != b.label)
-    seconds: Counter[str] = Counter()
-    for entry in entries:
-        seconds[entry.label] += round(entry.duration_s)
-    for label, total_s in seconds.items():
-        exits = sum(count for (before, _), count in steps.items() if before == label)
-        steps[label, label] = max(0, round(total_s / EPOCH_S) - exits)
+    runs = [
+        (label, sum(entry.duration_s for entry in run))
+        for label, run in groupby(entries, key=lambda entry: entry.label)
+    ]
+    steps = Counter(pairwise(label for label, _ in runs))
+    for label, duration_s in runs:
+        # Hours awake before and after the night say nothing more than half an hour does.
+        steps[label, label] += min(max(0, round(duration_s / EPOCH_S) - 1), 60)
     return steps
 
 
-def _log_likelihood(steps: Counter[tuple[str, str]], stages: Mapping[str, Stage]) -> float:
-    total = 0.0
-    for (before, after), count in steps.items():
-        chance = _NEXT[stages[before]][AASM_STAGES.index(stages[after])]
-        if before != after and stages[before] is stages[after]:
-            chance = _BETWEEN_DEEP_STAGES
-        total += count * math.log(chance)
+def _log_likelihood(steps: _Steps, first: str, reading: _Reading) -> float:
+    total = math.log(_FIRST[reading[first]])
+    for code, stage in reading.items():
+        exits = [(steps[code, to], _NEXT[stage][reading[to]]) for to in reading if to != code]
+        ends = sum(count for count, _ in exits)
+        total += _drawn(exits)
+        total += _drawn([(ends, _ENDS[stage]), (steps[code, code], 1 - _ENDS[stage])])
     return total
+
+
+def _drawn(outcomes: Sequence[tuple[int, float]]) -> float:
+    """The Dirichlet-multinomial log chance of counts, each given with its usual share."""
+    total = math.lgamma(_WEIGHT) - math.lgamma(_WEIGHT + sum(count for count, _ in outcomes))
+    return total + sum(
+        math.lgamma(_WEIGHT * share + count) - math.lgamma(_WEIGHT * share)
+        for count, share in outcomes
+        if count and share
+    )

@@ -57,9 +57,9 @@ class Source:
 class RawScoring:
     """`mixed` holds entries that only their label shows to be stages or events.
 
-    `codes` are the numbers that the format or the file fixes. With a `codes_hint` numbers are
-    never guessed. With `clock_timed`, 0 s means nothing, and the first stage becomes epoch 1.
-    `other_start` is the start with day and month changed over, where the file allows both.
+    `codes` are the numbers that the format or the file fixes. With `clock_timed`, 0 s means
+    nothing, and the first stage becomes epoch 1. `other_start` is the start with day and month
+    changed over, where the file allows both.
     """
 
     path: Path
@@ -68,7 +68,6 @@ class RawScoring:
     events: Sequence[Entry] = ()
     mixed: Sequence[Entry] = ()
     codes: Mapping[str, Stage] = field(default_factory=dict)
-    codes_hint: str = ""
     start: datetime | None = None
     other_start: datetime | None = None
     clock_timed: bool = False

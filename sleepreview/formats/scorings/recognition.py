@@ -3,9 +3,12 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from sleepreview.domain.errors import InputError
 from sleepreview.formats.edf_header import is_edf
 from sleepreview.formats.scorings import (
+    dreams,
     edf,
     json_lists,
     luna,
@@ -22,13 +25,21 @@ from sleepreview.formats.scorings.table_columns import KNOWN_NAMES, names_stages
 from sleepreview.formats.scorings.vocabulary import code_of, is_number, vocabulary
 from sleepreview.formats.spreadsheet import is_workbook
 from sleepreview.formats.table import Table, table_from_text, table_from_workbook
+from sleepreview.formats.table_layout import column_key
 from sleepreview.formats.text import decode, quoted, read_bytes
 
 _EDF_HEADER_BYTES = 256
-_JSON = re.compile(r'\s*(\{|\[\s*([-\d"\[\]{]|null|NaN))')
+_KEYS = frozenset(map(column_key, KNOWN_NAMES))
+_JSON = re.compile(r'\s*(\{|\[\s*([-\d"\[\]{]|null|NaN|Infinity))')
 
 
 def read_raw(source: Source) -> RawScoring:
+    # Absurd times may overflow here. They are refused later, with their line.
+    with np.errstate(over="ignore", invalid="ignore"):
+        return _from_file(source)
+
+
+def _from_file(source: Source) -> RawScoring:
     path = source.path
     # A recording may hold its own scoring, and be far above the limit for a scoring file.
     if path.is_file() and _starts_as_edf(read_bytes(path, at_most=_EDF_HEADER_BYTES)):
@@ -54,6 +65,8 @@ def _from_text(text: str, source: Source) -> RawScoring:
     check_size(source.path, text.count("\n"))
     if visbrain.is_hyp(text):
         return visbrain.read_hyp(_lines(text), source)
+    if text.lstrip('" \n')[:1] == "[" and dreams.is_dreams(lines := _lines(text)):
+        return dreams.read(lines, source)
     if luna.is_annot(text):
         return luna.read(_lines(text), source)
     if not text.strip():
@@ -113,6 +126,8 @@ def _is_label(text: str) -> bool:
 
 def _is_list(text: str) -> bool:
     """Whether most lines are one label. `2,0` may be a stage and its flag: that reads the same."""
+    if sum(column_key(name) in _KEYS for name in re.split("[\t;,]", text[:200].split("\n")[0])) > 1:
+        return False
     sample = [line for _, line in _lines(text[-5000:])[-200:]]
     alone = [line for line in sample if not re.search(r"[\t;,|]|\d\s|\s-?\d{2}", line.lstrip("S"))]
     return 2 * sum(_is_label(line) or " " not in line for line in alone) > len(sample)

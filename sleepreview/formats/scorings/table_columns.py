@@ -56,6 +56,7 @@ _NAMES = {
 KNOWN_NAMES = tuple(name for names in _NAMES.values() for name in names)
 
 _SAMPLE_ROWS = 2000
+_EPOCHS_A_DAY = 2880
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,10 @@ def _with_stage_column(table: Table, columns: Columns) -> tuple[Columns, tuple[s
     # Beside a column of stages, one of only 0 and 1 is a flag.
     varied = [c for c in in_numbers if set(map(code_of, _sample(table, c))) - {"0", "1"}]
     found = in_words or varied or in_numbers
-    if not found or (table.header and not in_words and columns.epoch is None and len(found) > 1):
+    # Under an unknown name, numbers are stages only beside times or epochs, and with no rival.
+    is_timed = (columns.epoch, columns.onset) != (None, None)
+    is_doubtful = not (is_timed and varied) or (columns.epoch is None and len(found) > 1)
+    if not found or (table.header and not in_words and is_doubtful):
         names = ", ".join(map(table.name, range(min(table.width, 12))))
         cause = f"is not a scoring: none of its columns ({names}) holds stages"
         raise InputError(table.path, cause, "If one does, name it `stage`.")
@@ -135,12 +139,14 @@ def _with_time_columns(table: Table, columns: Columns) -> Columns:
     clocks = [c for c in free if all(map(is_moment, _sample(table, c)[:5]))]
     dates = [c for c in free if c not in clocks and parse_dates(_sample(table, c)[0])]
     numbers = {c: values for c in free if not np.isnan(values := _numbers(table, c)).any()}
-    counting = [c for c, values in numbers.items() if (np.diff(values) == 1).all()]
+    counting = [c for c, values in numbers.items() if _counts(values)]
     rising = [c for c, values in numbers.items() if c not in counting and _rises(values)]
     # A named column that is not known, such as `id`, is no time unless it reads as a clock.
     times = clocks or ([c for c in rising if _looks_timed(table, numbers[c])])
     if not times:
-        return columns
+        # More rows than a day has epochs count seconds, which the runs of stages will show.
+        is_epoch = counting and not table.header and len(table) <= _EPOCHS_A_DAY
+        return replace(columns, epoch=counting[0]) if is_epoch else columns
     named = columns.stage if columns.label is None else columns.label
     if not clocks and times == [1] and named == 0 and numbers[1][0] > 0:
         return replace(columns, end=1)
@@ -161,7 +167,13 @@ def _numbers(table: Table, column: int) -> Floats:
 
 
 def _rises(values: Floats) -> bool:
-    return bool((np.diff(values) >= 0).all() and values[-1] > max(values[0], 1))
+    """Events may follow the stages, and so start again from the evening."""
+    steps = np.diff(values)
+    return bool((steps >= 0).sum() >= 0.85 * len(steps) and 2 * (steps > 0).sum() > len(steps))
+
+
+def _counts(values: Floats) -> bool:
+    return bool(2 * (np.diff(values) == 1).sum() > len(values) - 1 and not (values % 1).any())
 
 
 def _looks_timed(table: Table, values: Floats) -> bool:

@@ -14,6 +14,7 @@ from sleepreview.formats.clock import (
     parse_dates,
     read_durations,
     read_times,
+    stated_unit_s,
 )
 from sleepreview.formats.scorings.sorting import EPOCH_LENGTHS_S
 from sleepreview.formats.scorings.table_columns import Columns
@@ -57,7 +58,7 @@ def _from_onsets(table: Table, columns: Columns, column: int) -> Timing:
     timing = Timing(times.seconds, _durations_s(table, columns, times))
     if times.start is None:
         if times.seconds.min() < _UNIX_TIME_S:
-            return timing
+            return _as_samples(timing) if stated_unit_s(table, column) else timing
         note = "Its times are Unix times, with no time zone: the first row is taken as 0 s."
         return replace(timing, onset_s=times.seconds - times.seconds.min(), warnings=(note,))
     clock_s = (times.start - datetime.combine(times.start, datetime.min.time())).total_seconds()
@@ -68,6 +69,14 @@ def _from_onsets(table: Table, columns: Columns, column: int) -> Timing:
     if start.date() == NO_DATE and columns.date is not None:
         start, other = on_date(start, table.texts(columns.date)[int(times.seconds.argmin())])
     return replace(timing, start=start, other_start=other, clock_timed=True)
+
+
+def _as_samples(timing: Timing) -> Timing:
+    """A table of signals may carry the stage on each of its rows, several times a second."""
+    steps_s = np.diff(timing.onset_s)
+    if np.isnan(timing.duration_s).all() and len(steps_s) and 0 < np.median(steps_s) < 1:
+        return replace(timing, duration_s=np.full(len(steps_s) + 1, np.median(steps_s)))
+    return timing
 
 
 def on_date(start: datetime, text: str) -> tuple[datetime, datetime | None]:

@@ -49,8 +49,7 @@ class Vocabulary:
         self.event_fillers = _words(file.event_fillers for file in files)
         self.event_joiners = _words(file.event_joiners for file in files)
         self._stage_fillers = _words(file.stage_fillers for file in files)
-        phrases = {*self.kinds, *self.subtypes, *self.abbreviations, *self.event_fillers}
-        self.event_phrase = _any_of(phrases)
+        self.event_phrases = {*self.kinds, *self.subtypes, *self.abbreviations, *self.event_fillers}
         self._glued_stage = re.compile(rf"(?:{_any_of(self._stage_fillers).pattern})+(.+)")
 
     def stage(self, label: str, *, in_column: bool = True) -> Stage | None:
