@@ -4,11 +4,13 @@ Every call opens the file and closes it again. A drive that has gone is then not
 edit, and nothing is ever written through a handle to a file that no longer has a name.
 """
 
+import shutil
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from sleepreview.domain.errors import InputError, OutputError
 from sleepreview.formats.atomic import replacing
@@ -22,6 +24,7 @@ MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {}
 """From each past format version to the next. A step is given a copy, never the file itself."""
 
 _MAGIC = b"SQLite format 3\0"
+_ROLLBACK_JOURNAL = b"\1\1"
 _BUSY_TIMEOUT_S = 2.0
 _INSERT = "INSERT INTO log VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
 _SCHEMA = """
@@ -61,11 +64,12 @@ class Contents:
 
 
 def read(path: Path) -> Contents:
-    """Raises `NewerVersion`, `Damaged`, or `InputError` if the file cannot be read just now."""
+    """Never writes. Raises `NewerVersion`, `Damaged`, or `InputError` if it cannot be read now."""
     with _reading(path) as (connection, version):
         if connection.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
             raise ValueError("its pages do not fit together")
-        rows = connection.execute("SELECT * FROM log ORDER BY number")
+        # All at once, since a window that is editing waits for as long as rows are being fetched.
+        rows = connection.execute("SELECT * FROM log ORDER BY number").fetchall()
         entries = tuple(Entry.from_row(row) for row in rows)
         return Contents(_fingerprint(connection), entries, version)
 
@@ -89,7 +93,7 @@ def write(path: Path, fingerprint: str, entries: Sequence[Entry]) -> None:
             new.executemany(_INSERT, (entry.row for entry in entries))
             new.execute("COMMIT")
         # SQLite would play a journal left by an earlier file of this name into the new one.
-        path.with_name(f"{path.name}-journal").unlink(missing_ok=True)
+        _journal(path).unlink(missing_ok=True)
 
 
 def append(path: Path, entries: Sequence[Entry]) -> None:
@@ -115,6 +119,35 @@ def _connect(path: Path, mode: str) -> sqlite3.Connection:
     return sqlite3.connect(uri, uri=True, timeout=_BUSY_TIMEOUT_S, isolation_level=None)
 
 
+def _journal(path: Path) -> Path:
+    return path.with_name(f"{path.name}-journal")
+
+
+@contextmanager
+def _last_committed(path: Path) -> Iterator[sqlite3.Connection]:
+    """A commit that a crash cut short is rolled back in a copy. The next edit mends the file."""
+    with closing(_connect(path, "ro")) as connection:
+        if not _needs_rollback(connection):
+            yield connection
+            return
+    with TemporaryDirectory() as folder:
+        copy = Path(folder, path.name)
+        shutil.copyfile(_journal(path), _journal(copy))
+        shutil.copyfile(path, copy)
+        with closing(_connect(copy, "rw")) as connection:
+            yield connection
+
+
+def _needs_rollback(connection: sqlite3.Connection) -> bool:
+    try:
+        connection.execute("PRAGMA user_version").fetchall()
+    except sqlite3.Error as error:
+        if error.sqlite_errorcode != sqlite3.SQLITE_READONLY_ROLLBACK:
+            raise
+        return True
+    return False
+
+
 def _fingerprint(connection: sqlite3.Connection) -> str:
     [(fingerprint,)] = connection.execute("SELECT fingerprint FROM recording").fetchall()
     return str(fingerprint)
@@ -130,6 +163,8 @@ def _version(path: Path) -> int:
     if version > FORMAT_VERSION:
         cause = f"was written by a newer sleepreview (format {version}, not {FORMAT_VERSION})"
         raise NewerVersion(path, cause, "It is untouched. Update sleepreview to work on it.")
+    if header[18:20] != _ROLLBACK_JOURNAL:
+        raise ValueError("its header names a kind of journal that is never used")
     return version
 
 
@@ -137,8 +172,7 @@ def _version(path: Path) -> int:
 def _reading(path: Path) -> Iterator[tuple[sqlite3.Connection, int]]:
     try:
         version = _version(path)
-        # Not "ro": a commit that was cut short has to be rolled back before the file is read.
-        with closing(_connect(path, "rw")) as connection:
+        with _last_committed(path) as connection:
             connection.text_factory = bytes.decode
             if version == FORMAT_VERSION:
                 yield connection, version

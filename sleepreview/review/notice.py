@@ -7,6 +7,7 @@ from pathlib import Path
 
 class Topic(StrEnum):
     ELSEWHERE = "elsewhere"
+    UNREACHABLE = "unreachable"
     MOVED = "moved"
     CAUGHT_UP = "caught up"
     REPLACED = "replaced"

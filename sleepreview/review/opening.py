@@ -17,6 +17,7 @@ from sleepreview.review.entry import Entry
 from sleepreview.review.lock import InUse, Lock
 from sleepreview.review.notice import Notice, Topic
 from sleepreview.review.places import Places, copy_aside, is_there, move_aside
+from sleepreview.review.reading import find_log
 from sleepreview.review.salvage import salvage
 from sleepreview.review.storage import FileStorage, Storage, contains
 
@@ -43,24 +44,9 @@ def open_review(places: Places) -> Opened:
         return _read_only(places, error)
 
 
-def read_review(places: Places) -> Entries:
-    """The fullest log that can be read as things stand. Takes no lock and repairs nothing."""
-    entries: Entries = ()
-    for path in _own_paths(places):
-        with suppress(InputError):
-            found = database.read(path)
-            if found.fingerprint == places.fingerprint and contains(found.entries, entries):
-                entries = found.entries
-    return entries
-
-
-def _own_paths(places: Places) -> list[Path]:
-    return [path for path in (places.chosen, places.beside, places.spare) if path is not None]
-
-
 def _claim(places: Places) -> tuple[Path, Lock]:
     """The first place that can be written."""
-    for path in _own_paths(places)[:-1]:
+    for path in places.own[:-1]:
         try:
             lock = Lock(path)
         except InUse:
@@ -76,7 +62,8 @@ def _claim(places: Places) -> tuple[Path, Lock]:
 
 
 def _read_only(places: Places, error: InputError) -> Opened:
-    return Opened(Storage(Path(error.source), read_only_because=str(error)), read_review(places))
+    storage = Storage(Path(error.source), read_only_because=str(error))
+    return Opened(storage, find_log(places).entries)
 
 
 class _Search:
@@ -105,9 +92,8 @@ class _Search:
         return Opened(storage, entries, tuple(self._notices))
 
     def _other_places(self, *, look_around: bool) -> Iterator[tuple[Path, Topic]]:
-        own = [(path, Topic.CAUGHT_UP) for path in _own_paths(self._places)]
-        moved = [path for former in self._places.former() for path in _own_paths(former)]
-        moved += self._places.orphans() if look_around else []
+        own = [(path, Topic.CAUGHT_UP) for path in self._places.own]
+        moved = self._places.elsewhere(look_around=look_around)
         for path, topic in dict([*((path, Topic.MOVED) for path in moved), *own]).items():
             if path != self._home and is_there(path):
                 yield path, topic
@@ -120,6 +106,8 @@ class _Search:
         except Damaged:
             return self._recover(self._home)
         if found.fingerprint != self._places.fingerprint:
+            if not self._places.is_of_another(found.fingerprint):
+                return self._recover(self._home)
             self._set_replaced_aside()
             return ()
         if found.version < database.FORMAT_VERSION:
@@ -152,7 +140,7 @@ class _Search:
         except OSError as error:
             raise InputError(path, f"is damaged and unreadable ({error.strerror})") from error
         with suppress(InputError):
-            if _differs_wholly(database.read_fingerprint(path), self._places.fingerprint):
+            if self._places.is_of_another(database.read_fingerprint(path)):
                 return ()
         return salvage(data)
 
@@ -170,7 +158,7 @@ class _Search:
 
     def _found_fuller(self, path: Path, topic: Topic) -> None:
         if topic is Topic.MOVED:
-            text = f"This recording was moved or renamed. Its review was copied from {path}."
+            text = f"This recording's review was found at {path}, and copied to {self._home.name}."
             self._notices.append(Notice(topic, text, path))
         elif path == self._places.spare:
             text = "Edits that could not be saved here last time have been restored."
@@ -203,9 +191,12 @@ class _Search:
         if self._home != usual:
             where = "in your data folder" if self._home == self._places.spare else "beside it"
             text = f"{usual.parent} cannot be written, so this night's review is kept {where}."
-            self._notices.append(Notice(Topic.ELSEWHERE, text, self._home))
-
-
-def _differs_wholly(stored: str, fingerprint: str) -> bool:
-    """Another recording's fingerprint, rather than this one's with a damaged byte."""
-    return sum(a == b for a, b in zip(stored, fingerprint, strict=False)) < len(fingerprint) / 2
+            topic = Topic.ELSEWHERE
+            if self._places.chosen and not is_there(usual):
+                topic = Topic.UNREACHABLE
+                text = (
+                    f"This night's review was last saved to {usual}, which cannot be reached, so "
+                    "your latest edits may be missing. Reconnect its drive and open the night "
+                    f"again. New edits are kept {where}."
+                )
+            self._notices.append(Notice(topic, text, self._home))

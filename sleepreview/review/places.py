@@ -4,10 +4,11 @@ import hashlib
 import json
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from sleepreview.domain.errors import InputError, OutputError
 from sleepreview.domain.recording import Recording
@@ -15,9 +16,16 @@ from sleepreview.formats.atomic import replacing, write_text
 from sleepreview.paths import data_dir
 from sleepreview.review import database
 from sleepreview.review.database import SUFFIX
-from sleepreview.review.entry import Json
+from sleepreview.review.entry import Entry, Json
 
 _BOOKMARK_VERSION = 1
+
+
+class Position(NamedTuple):
+    """Where to open a night. Either is unknown if it is `None` or empty."""
+
+    index: int | None
+    scoring_id: str
 
 
 @dataclass(frozen=True)
@@ -47,16 +55,46 @@ class Places:
         path = self.bookmark().get("chosen")
         return Path(path) if isinstance(path, str) else None
 
+    @property
+    def own(self) -> list[Path]:
+        """Where its review is kept, the preferred place first."""
+        return [path for path in (self.chosen, self.beside, self.spare) if path is not None]
+
+    def elsewhere(self, *, look_around: bool) -> list[Path]:
+        """Where its review may have stayed behind when the recording was moved or renamed."""
+        moved = [path for former in self.former() for path in former.own]
+        return [*moved, *(self.orphans() if look_around else ())]
+
+    def is_of_another(self, fingerprint: str) -> bool:
+        """Whether it is another recording's, rather than this one's with damage in it."""
+        shared = sum(a == b for a, b in zip(fingerprint, self.fingerprint, strict=False))
+        return fingerprint.isalnum() and shared < len(self.fingerprint) / 2
+
     def bookmark(self) -> dict[str, Json]:
         return _read_bookmark(self.spare.with_suffix(".json"))
 
     def remember(self, **values: Json) -> None:
         """A bookmark is a convenience, so failing to write one stops nothing."""
+        if _stored_version(self.spare.with_suffix(".json")) > _BOOKMARK_VERSION:
+            return
         old = self.bookmark()
         new = {**old, **values, "version": _BOOKMARK_VERSION, "recording": str(self.recording)}
         if new != old:
             with suppress(InputError):
                 write_text(self.spare.with_suffix(".json"), json.dumps(new, indent=1))
+
+    def remember_position(self, index: int, scoring_id: str, entries: Sequence[Entry]) -> None:
+        self.remember(position={"index": index, "scoring": scoring_id, "steps": len(entries)})
+
+    def position(self, entries: Sequence[Entry]) -> Position:
+        """Where this user left it. After a crash, or someone else's work, at the last edit."""
+        match self.bookmark().get("position"):
+            case {"index": int(index), "scoring": str(scoring_id), "steps": int(steps)}:
+                left = Position(index, scoring_id if steps >= len(entries) else "")
+            case _:
+                left, steps = Position(None, ""), 0
+        edited = [entry.index for entry in entries[steps:] if entry.index is not None]
+        return left._replace(index=edited[-1]) if edited else left
 
     def former(self) -> Iterator["Places"]:
         """Places where this recording has been opened and no longer is. A copy is not a move."""
@@ -109,9 +147,18 @@ def _digest(text: str) -> str:
 
 
 def _read_bookmark(path: Path) -> dict[str, Json]:
+    bookmark = _read_object(path)
+    return bookmark if bookmark.get("version") == _BOOKMARK_VERSION else {}
+
+
+def _stored_version(path: Path) -> int:
+    version = _read_object(path).get("version")
+    return version if isinstance(version, int) else 0
+
+
+def _read_object(path: Path) -> dict[str, Json]:
     try:
-        bookmark = json.loads(path.read_bytes())
+        value = json.loads(path.read_bytes())
     except (OSError, ValueError):
         return {}
-    known = isinstance(bookmark, dict) and bookmark.get("version") == _BOOKMARK_VERSION
-    return dict(bookmark) if known else {}
+    return value if isinstance(value, dict) else {}

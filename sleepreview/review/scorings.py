@@ -31,6 +31,8 @@ SCORINGS = "scoring"
 ORIGINALS = "original"
 SIGNATURES = "signature"
 REMOVED = "removed"
+CHANNELS = "channels"
+FEATURE_PREFIX = "feature/"
 IMPORTED_PREFIX = "imported"
 
 T = TypeVar("T")
@@ -121,6 +123,12 @@ def name_orphans(log: Log) -> None:
         log.note("Recovered a scoring", {(SCORINGS, scoring_id): record}, scoring=scoring_id)
 
 
+def last_worked_on(log: Log) -> str:
+    """The id of the scoring that the latest step showed, which may since have been removed."""
+    scoring_id = next((entry.scoring for entry in reversed(log.entries) if entry.scoring), "")
+    return scoring_id if scoring_id in log.all(SCORINGS) else base_of(scoring_id)
+
+
 def next_order(log: Log) -> int:
     return 1 + max((int(record["order"]) for record in log.all(SCORINGS).values()), default=0)
 
@@ -156,14 +164,22 @@ class Scorings:
         base_id = base_of(scoring_id)
         stored = self._log.get(ORIGINALS, base_id)
         original = self._cached(f"digest/{base_id}", bool(stored), lambda: _sha256(stored))
-        return _sha256([original, *(self._log.all(part.of(scoring_id)) for part in Part)])
+        parts = {part: self._log.all(part.of(scoring_id)) for part in Part}
+        # To press the key of the stage that an epoch already has is no change.
+        base = dict(enumerate(self._base(base_id).hypnogram, 1))
+        stages = parts[Part.STAGE].items()
+        parts[Part.STAGE] = {key: stage for key, stage in stages if stage != base.get(int(key))}
+        return _sha256([original, *parts.values()])
+
+    def _base(self, base_id: str) -> Scoring:
+        known = base_id in self._log.all(ORIGINALS)
+        return self._cached(f"base/{base_id}", known, lambda: self._read_original(base_id))
 
     def _read(self, scoring_id: str) -> ScoringState:
         record = self._log.get(SCORINGS, scoring_id)
         kind = ScoringKind(record["kind"])
         base_id = base_of(scoring_id) if kind is ScoringKind.PERSON else scoring_id
-        known = base_id in self._log.all(ORIGINALS)
-        base = self._cached(f"base/{base_id}", known, lambda: self._read_original(base_id))
+        base = self._base(base_id)
         stages = {i: Stage(v) for i, v in self._by_index(Part.STAGE, scoring_id).items()}
         lights = self._log.all(Part.LIGHTS.of(scoring_id))
         return ScoringState(

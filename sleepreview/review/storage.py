@@ -85,6 +85,8 @@ class FileStorage(Storage):
 
     def move_to(self, path: Path, entries: Sequence[Entry]) -> None:
         """Carry on in another file, which is found again when this user opens the night."""
+        if self.state is SaveState.READ_ONLY:
+            super().move_to(path, entries)
         path = path.parent.resolve() / path.name
         if path == self.path:
             self.retry(entries)

@@ -6,9 +6,8 @@ from sleepreview.domain.errors import InputError
 from sleepreview.domain.recording import Recording
 from sleepreview.domain.role import Role
 from sleepreview.review.log import Log
+from sleepreview.review.scorings import CHANNELS
 from sleepreview.workspace.access import Access
-
-CHANNELS = "channels"
 
 Reopen = Callable[[Mapping[str, Role], Mapping[str, float]], Recording]
 

@@ -34,7 +34,10 @@ class Editor:
         if min(stages) < 0 or max(stages) >= self._cursor.count:
             raise IndexError(f"the night has {self._cursor.count} epochs")
         before = _one_of({self._scorings.edited.hypnogram[index] for index in stages})
-        text = f"{_epochs(stages)}: {before} → {_one_of(set(stages.values()))}"
+        change = f"{before} → {_one_of(set(stages.values()))}"
+        if all(self._scorings.edited.hypnogram[i] == stage for i, stage in stages.items()):
+            change = f"{before} kept"
+        text = f"{_epochs(stages)}: {change}"
         values = {epoch_key(index): Stage(stage) for index, stage in stages.items()}
         return self._scorings.write(text, Part.STAGE, values, min(stages))
 

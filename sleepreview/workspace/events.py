@@ -94,6 +94,12 @@ class EventSet:
         edit = EventEdit(EventOrigin.PERSON, None, event)
         return event.id if self._write("Added", event, {event.id: edit}) else ""
 
+    def add_imported(self, name: str, events: Events) -> bool:
+        """Add a file's events to the active scoring. Added again, they do not double."""
+        edits = [EventEdit(EventOrigin.IMPORTED, None, e) for e in prefixed(events, f"from {name}")]
+        values = {edit.now.id: edit.to_json() for edit in edits if edit.now}
+        return self._scorings.write(f"Added the events of {name}", Part.EVENT, values, None)
+
     def move(self, event_id: str, onset_s: float, duration_s: float) -> bool:
         event = self.all.get(event_id)
         if event is None:
@@ -183,11 +189,15 @@ class EventSet:
         return replace(event, onset_s=edges[0], duration_s=edges[1] - edges[0])
 
 
+def is_stage(annotation: Event) -> bool:
+    return annotation.kind.lower().startswith("sleep stage")
+
+
 def _merged(sources: list[Events]) -> Events:
     return sources[0] if len(sources) == 1 else Events(chain(*sources))
 
 
 def _without_stages(annotations: Events) -> Events:
     """Stages that a recording carries are a scoring to import, and would cover every page."""
-    keep = (not event.kind.lower().startswith("sleep stage") for event in annotations)
+    keep = (not is_stage(event) for event in annotations)
     return annotations.where(np.fromiter(keep, bool, len(annotations)))

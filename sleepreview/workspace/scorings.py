@@ -19,6 +19,7 @@ from sleepreview.review.scorings import (
     ScoringState,
     base_of,
     import_id,
+    last_worked_on,
     new_id,
     next_order,
     original_to_json,
@@ -39,7 +40,7 @@ class ScoringSet:
         self._stored = Scorings(log, epoch_count)
         self._blank = ScoringState("", "New scoring", Hypnogram.unscored(epoch_count))
         self._hidden = ScoringState("", "Practice", self._blank.hypnogram)
-        self._chosen = next((e.scoring for e in reversed(log.entries) if e.scoring), "")
+        self._chosen = last_worked_on(log)
 
     @property
     def active(self) -> ScoringState:
@@ -63,6 +64,11 @@ class ScoringSet:
             return active
         mine = [s for s in self._states() if (s.base_id, s.scorer) == (active.id, self._log.who)]
         return mine[-1] if mine else active
+
+    @property
+    def own_name(self) -> str:
+        """For a scoring that this user starts from nothing."""
+        return f"Scored by {self._log.who}"
 
     def activate(self, scoring_id: str) -> None:
         if scoring_id in self._stored.ids():
@@ -109,23 +115,25 @@ class ScoringSet:
         return self._start(f"Copied {self._active.name} as {name}", name, self._active)
 
     def adopt(self, other: Log, source_name: str) -> int:
-        """Copy in the scorings of another review, as one step. Returns how many there were."""
-        ids = Scorings(other, len(self._blank.hypnogram)).ids()
+        """Copy in another review's scorings, as one step. Returns how many were not here yet."""
+        theirs = Scorings(other, len(self._blank.hypnogram))
+        ours = self._stored.ids()
+        same = {key for key in ours if theirs.digest(key) == self._stored.digest(key)}
+        ids = [key for key in theirs.ids() if key not in same]
         if not ids or not self._access.allows_edit():
             return 0
-        records = sorted(other.all(SCORINGS).items(), key=lambda item: item[1]["order"])
+        records = [(key, other.get(SCORINGS, key)) for key in ids]
         new_ids = {
             old: new_id(base_of(old)) if record["kind"] == ScoringKind.PERSON else old
             for old, record in records
         }
         with self._log.step(f"Brought in the scorings of {source_name}", scoring=new_ids[ids[-1]]):
             for old, record in records:
-                if new_ids[old] not in self._log.all(SCORINGS):
-                    fresh = self._record(record["name"], ScoringKind(record["kind"]))
-                    self._log.put(SCORINGS, new_ids[old], record | fresh)
-                    self._copy_parts(other, old, new_ids[old])
-                    for namespace in (ORIGINALS, REMOVED):
-                        self._log.put(namespace, new_ids[old], other.get(namespace, old))
+                fresh = self._record(record["name"], ScoringKind(record["kind"]))
+                self._log.put(SCORINGS, new_ids[old], record | fresh)
+                self._copy_parts(other, old, new_ids[old])
+                self._log.put(ORIGINALS, new_ids[old], other.get(ORIGINALS, old))
+                self._log.put(REMOVED, new_ids[old], None)
         return len(ids)
 
     def rename(self, name: str) -> bool:
@@ -141,7 +149,7 @@ class ScoringSet:
         if not self._access.allows_edit():
             return False
         # What is signed is what is on the screen, never an earlier copy of it.
-        with self._editing("Signed off", self._active) as scoring_id:
+        with self._editing("Signed off", self._active, copy_label="reviewed") as scoring_id:
             at = datetime.now().astimezone().isoformat(timespec="seconds")
             signed = {"who": self._log.who, "at": at, "digest": self._stored.digest(scoring_id)}
             self._log.put(SIGNATURES, scoring_id, signed)
@@ -150,6 +158,9 @@ class ScoringSet:
     def remove(self, scoring_id: str) -> bool:
         """Take a scoring off the list. It stays in the file, and undo brings it back."""
         if scoring_id not in self._stored.ids() or not self._access.allows_edit():
+            return False
+        if copies := [state.name for state in self._states() if state.base_id == scoring_id]:
+            self._access.refused.emit(f"It is the original of {copies[0]}, so it stays.")
             return False
         with self._log.step(f"Removed {self._stored.get(scoring_id).name}", scoring=scoring_id):
             self._log.put(REMOVED, scoring_id, True)
@@ -185,12 +196,18 @@ class ScoringSet:
         return [self._stored.get(scoring_id) for scoring_id in self._stored.ids()]
 
     @contextmanager
-    def _editing(self, text: str, target: ScoringState, index: int | None = None) -> Iterator[str]:
+    def _editing(
+        self,
+        text: str,
+        target: ScoringState,
+        index: int | None = None,
+        copy_label: str = "corrected",
+    ) -> Iterator[str]:
         is_copy = bool(target.id) and target.kind is ScoringKind.PERSON
         scoring_id = target.id if is_copy else new_id(target.id)
         with self._log.step(text, scoring=scoring_id, index=index):
             if not is_copy:
-                name = f"{target.name} (corrected)" if target.id else f"Scored by {self._log.who}"
+                name = f"{target.name} ({copy_label})" if target.id else self.own_name
                 self._create(scoring_id, name, target)
             # Later edits of the same step must find this copy.
             self._chosen = scoring_id

@@ -5,11 +5,10 @@ from copy import deepcopy
 
 from sleepreview.review.entry import Entry, Json
 from sleepreview.review.log import Log
+from sleepreview.review.scorings import FEATURE_PREFIX
 from sleepreview.review.storage import SaveState
 from sleepreview.workspace.access import Access
 from sleepreview.workspace.signal import Signal
-
-PREFIX = "feature/"
 
 
 class Values:
@@ -22,12 +21,12 @@ class Values:
 
     def get(self, namespace: str, key: str, default: Json = None) -> Json:
         """A copy, which the caller may change and `put` back."""
-        value = self._log.get(PREFIX + namespace, key)
+        value = self._log.get(FEATURE_PREFIX + namespace, key)
         return default if value is None else deepcopy(value)
 
     def all(self, namespace: str) -> Mapping[str, Json]:
         """Not copied: do not change the values."""
-        return dict(self._log.all(PREFIX + namespace))
+        return dict(self._log.all(FEATURE_PREFIX + namespace))
 
     def put(
         self,
@@ -45,16 +44,16 @@ class Values:
         by a read-only review until the night is closed.
         """
         if not undoable:
-            self._log.note(text, {(PREFIX + namespace, key): value})
+            self._log.note(text, {(FEATURE_PREFIX + namespace, key): value})
             return self._log.storage.state is not SaveState.READ_ONLY
         if not self._access.allows_edit():
             return False
         with self._log.step(text, index=index):
-            self._log.put(PREFIX + namespace, key, value)
+            self._log.put(FEATURE_PREFIX + namespace, key, value)
         return True
 
 
 def namespaces_in(entry: Entry) -> Iterator[str]:
     for namespace in dict.fromkeys(change.namespace for change in entry.changes):
-        if namespace.startswith(PREFIX):
-            yield namespace.removeprefix(PREFIX)
+        if namespace.startswith(FEATURE_PREFIX):
+            yield namespace.removeprefix(FEATURE_PREFIX)

@@ -26,7 +26,6 @@ from sleepreview.workspace.events import EventSet
 from sleepreview.workspace.history import History
 from sleepreview.workspace.jumps import Jumps
 from sleepreview.workspace.layers import Layers
-from sleepreview.workspace.position import remember_position, restore_position
 from sleepreview.workspace.restaging import Restaging
 from sleepreview.workspace.saving import Saving
 from sleepreview.workspace.scorings import ScoringSet
@@ -80,7 +79,9 @@ class Workspace:
         self.jumps = Jumps(self)
 
         if places:
-            restore_position(places, log, self.cursor, self.scorings)
+            position = places.position(log.entries)
+            self.cursor.go_to(position.index or 0)
+            self.scorings.activate(position.scoring_id)
         self._announced = self._shown()
         log.listener = self._entry_stored
         self.scorings.switched.connect(self._announce)
@@ -103,8 +104,10 @@ class Workspace:
     def close(self) -> None:
         """Remember the position and let another window edit. Nothing is left to save."""
         self._access.practice = None
+        self._log.storage.retry(self._log.entries)
         if self._places:
-            remember_position(self._places, self._log, self.cursor, self.scorings)
+            active_id = self.scorings.active.id
+            self._places.remember_position(self.cursor.index, active_id, self._log.entries)
             self._places = None
         self._log.storage.close()
         for part in (self, *vars(self).values(), *vars(self.layers).values()):
