@@ -44,7 +44,7 @@ class AnalysisState(Enum):
 
 
 class Analyser(QObject):
-    """`problem` says why the state is `FAILED`. With `automatic`, a night is analysed on opening."""
+    """`problem` says why the state is `FAILED`. With `automatic`, it starts as a night opens."""
 
     changed = Signal()
 

@@ -9,6 +9,7 @@ import sys
 from PySide6.QtCore import QEvent, QKeyCombination, QObject, Qt, Slot
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
+    QAbstractButton,
     QAbstractItemView,
     QAbstractSlider,
     QAbstractSpinBox,
@@ -81,6 +82,7 @@ class KeyRouter(QObject):
     def __init__(self, window: QWidget, actions: Actions) -> None:
         super().__init__(window)
         self._window, self._actions = window, actions
+        self._typing = False
         window.installEventFilter(self)
         application = QApplication.instance()
         if isinstance(application, QApplication):
@@ -107,6 +109,11 @@ class KeyRouter(QObject):
         if not isinstance(event, QKeyEvent) or event.type() == QEvent.Type.KeyRelease:
             return False
         focused = QApplication.focusWidget() or self._window.focusWidget()
+        if event.spontaneous():
+            self._typing = focused is not None and _takes_text(focused)
+        elif self._typing and not _is_command(event):
+            # A field passes Enter on, even after it has given up the focus in answer to it.
+            return False
         if focused is not None and _keeps(focused, event, passed_on=watched is not focused):
             return self._leave_text(focused, event)
         action = self._action_for(event)
@@ -132,16 +139,21 @@ class KeyRouter(QObject):
 def _keeps(focused: QWidget, event: QKeyEvent, *, passed_on: bool) -> bool:
     """Whether the press is the widget's own. A chord that a text field passed on is not."""
     if _takes_text(focused):
-        function_key = Qt.Key.Key_F1 <= event.key() <= Qt.Key.Key_F35
-        chord = event.modifiers() & _CHORD in (_Modifier.ControlModifier, _Modifier.MetaModifier)
-        return not (passed_on and (function_key or chord) and not _edits_text(event))
+        return not (passed_on and _is_command(event))
+    if isinstance(focused, QAbstractButton) and focused.focusPolicy() == Qt.FocusPolicy.TabFocus:
+        # Only the keyboard can have brought the focus here, so this is the button to press.
+        return event.key() in (Qt.Key.Key_Space, Qt.Key.Key_Return, Qt.Key.Key_Enter)
     steps = isinstance(focused, QAbstractItemView | QAbstractSlider | QComboBox)
     return steps and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down)
 
 
-def _edits_text(event: QKeyEvent) -> bool:
+def _is_command(event: QKeyEvent) -> bool:
+    """Whether a press in a text field may be meant for the window."""
     keys = QKeySequence.StandardKey
-    return event.matches(keys.Undo) or event.matches(keys.Redo)
+    if event.matches(keys.Undo) or event.matches(keys.Redo):
+        return False
+    chord = event.modifiers() & _CHORD in (_Modifier.ControlModifier, _Modifier.MetaModifier)
+    return chord or Qt.Key.Key_F1 <= event.key() <= Qt.Key.Key_F35
 
 
 def _takes_text(widget: QWidget) -> bool:

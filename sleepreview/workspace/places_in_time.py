@@ -21,7 +21,7 @@ def clock_text(recording: Recording, time_s: float) -> str:
 
 
 def index_for(text: str, recording: Recording) -> int:
-    """The epoch meant by `412`, a time of day `1:26`, a time since the start `+2:30`, or `900 s`."""
+    """The epoch meant by `412`, a time of day `1:26`, a time since the start `+2:30` or `900 s`."""
     typed = text.strip().lower()
     count = recording.epoch_count
     if re.fullmatch(r"\d{1,9}", typed):

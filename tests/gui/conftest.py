@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtCore import QCoreApplication, QEvent
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QDialog
 
 from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.formats.edf_writer import write_recording
@@ -100,6 +100,20 @@ def analysed(host, wait_for_jobs):
     wait_for_jobs()
     assert host.workspace.analysis is not None, host.analyser.problem
     return host
+
+
+@pytest.fixture
+def dialog(empty_window, qtbot):
+    """Gives the dialog that is open, with the keyboard in it."""
+
+    def find():
+        QApplication.processEvents()
+        [found] = [child for child in empty_window.findChildren(QDialog) if child.isVisible()]
+        found.activateWindow()
+        qtbot.waitUntil(found.isActiveWindow)
+        return found
+
+    return find
 
 
 @pytest.fixture

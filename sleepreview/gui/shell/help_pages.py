@@ -61,7 +61,7 @@ def about() -> str:
     )
     return (
         f"<h2>sleepreview {__version__}</h2><p>{TAGLINE}</p><p><b>{LIMITS}</b></p>"
-        "<p>Free software under the BSD 3-Clause licence. The staging rules follow the AASM scoring "
+        "<p>Free software under the BSD 3-Clause licence. The rules follow the AASM scoring "
         "manual, in our own words; the AASM has not endorsed this program. The published method "
         "is that of Hardarson et al., “Staging by the Book”. The learned stager is YASA, by Vallat "
         f"and Walker.</p><table cellspacing=4>{rows}</table>"
