@@ -124,16 +124,19 @@ class Log:
         if edit := self.next_redo:
             self._repeat(Action.REDO, edit, edit.changes)
 
+    def changed_since(self, number: int) -> dict[tuple[str, str], Json]:
+        """The values that were edited after that entry, as they were then."""
+        later = [e for e in self._entries if e.number > number and e.action is not Action.NOTE]
+        return {(c.namespace, c.key): c.before for e in reversed(later) for c in e.changes}
+
     def return_to(self, number: int) -> None:
         """Make all as it was just after that entry, or 0 for the start, as one more edit."""
-        later = [e for e in self._entries if e.number > number and e.action is not Action.NOTE]
-        then = {(c.namespace, c.key): c.before for e in reversed(later) for c in e.changes}
         last = next((e for e in reversed(self._entries) if e.number <= number), None)
         text = f"Returned to step {number}" if number else "Returned to the start"
         with self.step(
             text, scoring=last.scoring if last else "", index=last.index if last else None
         ):
-            for (namespace, key), value in then.items():
+            for (namespace, key), value in self.changed_since(number).items():
                 self.put(namespace, key, value)
 
     def _require_writable(self) -> None:

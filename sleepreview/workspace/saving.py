@@ -48,6 +48,11 @@ class Saving:
                 return problem
         return f"Each edit is saved at once to {self.path}" if self.path else "Kept in memory"
 
+    @property
+    def in_trouble(self) -> bool:
+        """Whether the review file lacks some of the edits."""
+        return self.state in (SaveState.SPARE, SaveState.UNSAVED)
+
     def retry(self) -> bool:
         self._log.storage.retry(self._log.entries)
         self.announce()

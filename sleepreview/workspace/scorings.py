@@ -35,6 +35,8 @@ class ScoringSet:
         self.changed: Signal[[]] = Signal()
         self.switched: Signal[[]] = Signal()
         """For the workspace, which brings everything else up to date and then emits `changed`."""
+        self.diverted: Signal[[str]] = Signal()
+        """An edit went into a working copy, and not into the original with this name."""
         self._log = log
         self._access = access
         self._stored = Scorings(log, epoch_count)
@@ -69,6 +71,10 @@ class ScoringSet:
     def own_name(self) -> str:
         """For a scoring that this user starts from nothing."""
         return f"Scored by {self._log.who}"
+
+    def name_of(self, scoring_id: str) -> str:
+        """Also of one that was removed. Empty if there is none."""
+        return str((self._log.get(SCORINGS, scoring_id) or {}).get("name", ""))
 
     def activate(self, scoring_id: str) -> None:
         if scoring_id in self._stored.ids():
@@ -143,6 +149,8 @@ class ScoringSet:
         return self._describe(f"Renamed {self._active.name} to {name}", name=name)
 
     def set_scorer(self, scorer: str) -> bool:
+        if scorer.strip() == self._active.scorer:
+            return True
         return self._describe(f"Named {scorer.strip()} as the scorer", scorer=scorer.strip())
 
     def sign_off(self) -> bool:
@@ -155,12 +163,34 @@ class ScoringSet:
             self._log.put(SIGNATURES, scoring_id, signed)
         return True
 
+    def return_to_signed(self) -> bool:
+        """Take back the edits to the active scoring since its sign-off, and to no other."""
+        scoring_id = self._active.id
+        signed = self._log.get(SIGNATURES, scoring_id)
+        if signed is None or not self._access.allows_edit():
+            return False
+        number = next(e.number for e in self._log.entries if signed in (c.after for c in e.changes))
+        parts = {part.of(scoring_id) for part in Part}
+        with self._log.step("Returned to what was signed off", scoring=scoring_id):
+            for (namespace, key), value in self._log.changed_since(number).items():
+                if namespace in parts:
+                    self._log.put(namespace, key, value)
+        return True
+
+    def obstacle_to_removing(self, scoring_id: str) -> str:
+        copy = next((state for state in self._states() if state.base_id == scoring_id), None)
+        return (
+            f"{self.name_of(scoring_id)} is the original of {copy.name}, so it stays."
+            if copy
+            else ""
+        )
+
     def remove(self, scoring_id: str) -> bool:
         """Take a scoring off the list. It stays in the file, and undo brings it back."""
         if scoring_id not in self._stored.ids() or not self._access.allows_edit():
             return False
-        if copies := [state.name for state in self._states() if state.base_id == scoring_id]:
-            self._access.refused.emit(f"It is the original of {copies[0]}, so it stays.")
+        if obstacle := self.obstacle_to_removing(scoring_id):
+            self._access.refused.emit(obstacle)
             return False
         with self._log.step(f"Removed {self._stored.get(scoring_id).name}", scoring=scoring_id):
             self._log.put(REMOVED, scoring_id, True)
@@ -170,9 +200,12 @@ class ScoringSet:
         """Change the active scoring, or the user's working copy if it is an original."""
         if not self._access.allows_edit():
             return False
+        shown = self._active
         with self._editing(text, self.edited, index) as scoring_id:
             for key, value in values.items():
                 self._log.put(part.of(scoring_id), key, value)
+        if shown.kind is not ScoringKind.PERSON:
+            self.diverted.emit(shown.name)
         return True
 
     def follow(self, entry: Entry) -> None:
@@ -248,6 +281,6 @@ class ScoringSet:
 
     def _free_name(self, name: str) -> str:
         name = " ".join(name.split()) or "Scoring"
-        taken = {self._log.get(SCORINGS, key)["name"] for key in self._stored.ids()}
+        taken = {self.name_of(key) for key in self._stored.ids()}
         numbered = (f"{name} {count}" for count in range(2, len(taken) + 3))
         return next(free for free in (name, *numbered) if free not in taken)

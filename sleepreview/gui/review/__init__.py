@@ -1,0 +1,1 @@
+"""Dialogs and panes for scorings, their files and their history."""
