@@ -35,6 +35,12 @@ def index_for(text: str, recording: Recording) -> int:
     return index_at(time_s)
 
 
+def ends_of(text: str, recording: Recording) -> tuple[int, int]:
+    """The first and last index of a range such as `400-450`. One place is both."""
+    places = re.split(r"(?<=\S)\s*(?:[-–]|to)\s*(?=\S)", text, maxsplit=1)
+    return index_for(places[0], recording), index_for(places[-1], recording)
+
+
 def _time_s(typed: str, recording: Recording) -> float:
     if match := _SECONDS.fullmatch(typed):
         return float(match[1].replace(",", "."))

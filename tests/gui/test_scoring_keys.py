@@ -46,6 +46,10 @@ def test_go_to_stays_open_until_the_place_exists(workspace, press, dialog):
     assert "from 1 to 20" in asking.hint.text()
     press("1", "2", "Return")
     assert (workspace.cursor.index, asking.isVisible()) == (11, False)
+    press("G")
+    QTest.keyClicks(dialog().field, "4 - +0:05")
+    press("Return")
+    assert workspace.cursor.selection == range(3, 11)
 
 
 def test_jumps_follow_the_chosen_filter(host, workspace, press):
@@ -54,6 +58,14 @@ def test_jumps_follow_the_chosen_filter(host, workspace, press):
     assert workspace.cursor.index == 5
     press("End", "N")
     assert "no more after" in host.status_bar.message.text()
+
+
+def test_jumps_look_for_unscored_epochs_until_there_is_a_scoring(empty_window, night_files):
+    host, (recording, scoring) = empty_window.host, night_files
+    host.open_night(recording)
+    assert host.workspace.jumps.current.id == "unscored"
+    host.open_night(recording, [scoring])
+    assert host.workspace.jumps.current.id != "unscored"
 
 
 def test_a_queue_takes_over_the_jump_keys(workspace, press):

@@ -18,7 +18,7 @@ ORDER = 95
 def install(host: Host) -> None:
     add = partial(Action, menu=Menu.HELP, needs_night=False, repeats=False)
     guide = partial(_show, host, "How to use it", partial(help_pages.guide, host.actions))
-    about = partial(_show, host, "About sleepreview", help_pages.about, (600, 400))
+    about = partial(_show, host, "About sleepreview", help_pages.about)
     for action in (
         add("help.guide", text="How to use it", run=guide, keys=("F1",)),
         add("help.keys", text="Key sheet", run=partial(_show_key_sheet, host), keys=("?",)),
@@ -28,14 +28,12 @@ def install(host: Host) -> None:
         host.add_action(action)
 
 
-def _show(
-    host: Host, title: str, markup: Callable[[], str], size: tuple[int, int] = (700, 580)
-) -> None:
-    show_dialog(TextDialog(host.window, title, markup(), size))
+def _show(host: Host, title: str, markup: Callable[[], str]) -> None:
+    show_dialog(TextDialog(host.window, title, markup(), 680))
 
 
 def _show_key_sheet(host: Host) -> None:
-    sheet = TextDialog(host.window, "Key sheet", help_pages.key_sheet(host.actions), (1240, 720))
+    sheet = TextDialog(host.window, "Key sheet", help_pages.key_sheet(host.actions), 1280)
     sheet.buttons.addButton("Change the keys…", QDialogButtonBox.ButtonRole.AcceptRole)
     sheet.buttons.accepted.connect(sheet.accept)
     sheet.accepted.connect(partial(_change_keys, host))

@@ -5,7 +5,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu, QToolButton
 
+from sleepreview.domain.stage import Stage
 from sleepreview.gui.actions import Action, Menu
+from sleepreview.gui.analyser import AnalysisState
 from sleepreview.gui.host import Host, Night
 from sleepreview.gui.widgets import add_choices, menu_text
 
@@ -28,6 +30,25 @@ def install(host: Host) -> None:
     add("jump.take", Menu.SCORE, "Take the suggestion, and jump", partial(_take, host), "Return")
     add("jump.keep", Menu.SCORE, "Keep the stage, and jump", partial(_keep, host), "Space")
     host.on_night(partial(_name_the_filter, button))
+    host.on_night(_start_with_unscored)
+
+
+def _start_with_unscored(night: Night) -> None:
+    """While a night is being scored from nothing, there is nothing to review yet."""
+    scorings, jumps = night.workspace.scorings, night.workspace.jumps
+
+    def unfinished() -> bool:
+        return not scorings.active.base_id and Stage.UNSCORED in scorings.active.hypnogram.stages
+
+    def hand_over() -> None:
+        if not unfinished():
+            scorings.changed.disconnect(hand_over)
+            if jumps.current.id == "unscored":
+                jumps.choose("")
+
+    if unfinished():
+        jumps.choose("unscored")
+        night.subscribe(scorings.changed, hand_over)
 
 
 def _name_the_filter(button: QToolButton, night: Night) -> None:
@@ -87,4 +108,6 @@ def _say_no_more(host: Host, side: str) -> None:
     title = host.workspace.jumps.current.title
     key = host.actions.key_text("jump.filter")
     hint = f" Press {key} to jump to something else." if key else ""
-    host.say(f"{title}: no more {side} this epoch.{hint}")
+    running = host.analyser.state is AnalysisState.RUNNING
+    yet = " so far, as the analysis is running" if running else ""
+    host.say(f"{title}: no more {side} this epoch{yet}.{hint}")

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QVBoxLayout,
 
 from sleepreview.domain.errors import InputError
 from sleepreview.gui.widgets import plain_label, set_role
-from sleepreview.workspace.places_in_time import index_for
+from sleepreview.workspace.places_in_time import ends_of
 from sleepreview.workspace.workspace import Workspace
 
 
@@ -16,7 +16,8 @@ class GoToDialog(QDialog):
         self.field = QLineEdit()
         self.field.setAccessibleName("Epoch or time")
         self.hint = plain_label(
-            "An epoch (412), a time of day (01:26), or a time since the start (+2:30 or 900 s).",
+            "An epoch (412), a time of day (01:26), or a time since the start (+2:30 or 900 s). "
+            "Two with a dash between them (400-450) select that range.",
             wrap=True,
             role="muted",
         )
@@ -31,11 +32,14 @@ class GoToDialog(QDialog):
 
     def _go(self) -> None:
         try:
-            index = index_for(self.field.text(), self._workspace.recording)
+            first, last = ends_of(self.field.text(), self._workspace.recording)
         except InputError as error:
             self.hint.setText(str(error) if error.source else error.remedy)
             set_role(self.hint, "warning")
             self.field.selectAll()
             return
-        self._workspace.cursor.go_to(index)
+        if first == last:
+            self._workspace.cursor.go_to(first)
+        else:
+            self._workspace.cursor.select(first, last)
         self.accept()

@@ -21,7 +21,7 @@ def key_sheet(actions: Actions) -> str:
     tables = {
         menu: f"<tr><td colspan=2><h3>{menu}</h3></td></tr>"
         + "".join(
-            f"<tr><td><b>{escape(actions.key_text(action.id))}</b></td>"
+            f"<tr><td style='padding-right: 10px'><b>{escape(actions.key_text(action.id))}</b></td>"
             f"<td>{escape(action.title)}</td></tr>"
             for action in group
         )

@@ -4,11 +4,13 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayo
 
 from sleepreview.gui.widgets import fit_to_parent
 
+_SIDES, _ABOVE_AND_BELOW = 60, 70
+
 
 class TextDialog(QDialog):
     """The caller escapes whatever in `markup` came from a file or a person."""
 
-    def __init__(self, parent: QWidget, title: str, markup: str, size: tuple[int, int]) -> None:
+    def __init__(self, parent: QWidget, title: str, markup: str, width: int) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.text = QTextBrowser(openLinks=False)
@@ -20,4 +22,6 @@ class TextDialog(QDialog):
         layout = QVBoxLayout(self)
         layout.addWidget(self.text)
         layout.addWidget(self.buttons)
-        fit_to_parent(self, *size)
+        page = self.text.document().clone(self)
+        page.setTextWidth(min(width, parent.width()) - _SIDES)
+        fit_to_parent(self, width, round(page.size().height()) + _ABOVE_AND_BELOW)

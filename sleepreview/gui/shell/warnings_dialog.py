@@ -14,4 +14,4 @@ class WarningsDialog(TextDialog):
             f"<h3>{subject}</h3>" + "".join(f"<p>{escape(text)}</p>" for text in texts)
             for subject, texts in warnings.items()
         )
-        super().__init__(parent, "Warnings", markup or "This night has no warnings.", (640, 400))
+        super().__init__(parent, "Warnings", markup or "This night has no warnings.", 640)
