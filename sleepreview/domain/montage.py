@@ -5,6 +5,8 @@ from enum import StrEnum
 
 from sleepreview.domain.role import EEG_ROLES, EOG_ROLES, Role
 
+_LOWEST_CORNER_HZ = 0.01
+
 
 class Pane(StrEnum):
     MAIN = "main"
@@ -18,6 +20,15 @@ class Filters:
     low_hz: float = 0.0
     high_hz: float = 0.0
     notch_hz: float = 0.0
+
+    @property
+    def fault(self) -> str:
+        """Why these cannot be used, or nothing."""
+        if self.high_hz and self.low_hz >= self.high_hz:
+            return "the low filter must be below the high filter"
+        if any(0 < hz < _LOWEST_CORNER_HZ for hz in (self.low_hz, self.high_hz, self.notch_hz)):
+            return f"a filter must be 0 (off), or {_LOWEST_CORNER_HZ} Hz or more"
+        return ""
 
     def at_rate(self, rate_hz: float) -> "Filters":
         """Without the filters that a signal of this rate has no room for."""

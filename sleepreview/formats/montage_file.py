@@ -15,7 +15,6 @@ VERSION = 1
 
 _Amount = Annotated[float, Field(ge=0, le=1e12)]
 _Corner = Annotated[float, Field(ge=0, le=10_000)]
-_LOWEST_CORNER_HZ = 0.01
 
 
 class _Versioned(BaseModel):
@@ -45,11 +44,8 @@ class _Row(Settings):
 
     @model_validator(mode="after")
     def _passes_something(self) -> Self:
-        filters = self.row().filters
-        if filters.high_hz and filters.low_hz >= filters.high_hz:
-            raise ValueError("low_hz must be below high_hz")
-        if any(0 < hz < _LOWEST_CORNER_HZ for hz in (filters.low_hz, filters.high_hz)):
-            raise ValueError(f"a filter must be 0 (off), or {_LOWEST_CORNER_HZ} Hz or more")
+        if fault := self.row().filters.fault:
+            raise ValueError(fault)
         return self
 
     def row(self) -> Row:

@@ -1,6 +1,7 @@
 """The night's spectrogram, a column an epoch."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -27,6 +28,7 @@ class Spectrogram:
     frequencies_hz: Floats
     power_db: Floats
 
+    @cached_property
     def shades(self) -> Floats:
         """Power from 0 to 1, between this night's own quiet and loud."""
         finite = self.power_db[np.isfinite(self.power_db)]

@@ -1,10 +1,12 @@
 """The montage in use on an open night, and the changes that a key makes to it."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
+from sleepreview.domain.errors import InputError
 from sleepreview.domain.montage import Montage, Pane, Row
 from sleepreview.domain.recording import Recording
-from sleepreview.domain.role import ELECTRICAL_ROLES
+from sleepreview.domain.role import ELECTRICAL_ROLES, Role
 from sleepreview.workspace.montage_fit import default_montage
 from sleepreview.workspace.shown_row import ShownRow, round_step
 from sleepreview.workspace.signal import Signal
@@ -16,7 +18,7 @@ class Display:
     """`montage` is in the recording's own labels: see `fit_montage`."""
 
     def __init__(self, recording: Recording, montage: Montage | None = None) -> None:
-        self.changed = Signal()
+        self.changed: Signal[[]] = Signal()
         self.recording = recording
         self.rows: tuple[ShownRow, ...] = ()
         self.selected: ShownRow | None = None
@@ -39,10 +41,11 @@ class Display:
         self.selected = shown
         self.changed.emit()
 
-    def select_next(self, steps: int) -> None:
+    def select_next(self, steps: int, panes: Iterable[Pane] = Pane) -> None:
         """Down the rows as they stand on the screen, then none, then round again."""
-        ring = [None, *self.in_pane(Pane.MAIN), *self.in_pane(Pane.BREATHING)]
-        self.select(ring[(ring.index(self.selected) + steps) % len(ring)])
+        ring = [None, *(shown for pane in panes for shown in self.in_pane(pane))]
+        at = ring.index(self.selected) if self.selected in ring else 0
+        self.select(ring[(at + steps) % len(ring)])
 
     def change_gain(self, direction: int, only: ShownRow | None = None) -> None:
         """Of one row, else of the selected one, else of the main pane's waves."""
@@ -53,11 +56,33 @@ class Display:
         self.use(replace(self.montage, rows=tuple(rows)))
 
     def change_row(self, shown: ShownRow, row: Row) -> None:
-        self.use(self.montage.with_row(self.rows.index(shown), row))
+        """Raises `InputError`, and changes nothing, if the row cannot be shown."""
+        if fault := row.filters.fault:
+            raise InputError(row.label, fault)
+        at, was_selected = self.rows.index(shown), shown is self.selected
+        self.use(self.montage.with_row(at, row))
+        if was_selected and self.selected is None:
+            self.select(self.rows[at])
+
+    def move_row(self, shown: ShownRow, steps: int) -> None:
+        """Down its pane, or up for negative `steps`."""
+        mates = self.in_pane(shown.row.pane)
+        target = mates[min(max(mates.index(shown) + steps, 0), len(mates) - 1)]
+        rows = list(self.montage.rows)
+        rows.insert(self.rows.index(target), rows.pop(self.rows.index(shown)))
+        self.use(replace(self.montage, rows=tuple(rows)))
+
+    def add_row(self, row: Row) -> None:
+        """After the last row that scorers would stack above it."""
+        order, rows = list(Role), self.montage.rows
+        above = [at for at, r in enumerate(rows) if order.index(r.role) <= order.index(row.role)]
+        at = above[-1] + 1 if above else 0
+        self.use(replace(self.montage, rows=(*rows[:at], row, *rows[at:])))
 
     def hide_row(self, shown: ShownRow) -> None:
-        rows = tuple(other.row for other in self.rows if other is not shown)
-        self.use(replace(self.montage, rows=rows))
+        """The last row stays."""
+        if rows := tuple(other.row for other in self.rows if other is not shown):
+            self.use(replace(self.montage, rows=rows))
 
     @property
     def notch_hz(self) -> float:
@@ -89,4 +114,5 @@ def _samples_key(row: Row) -> object:
 
 def _gained(shown: ShownRow, direction: int) -> Row:
     lowest, highest = _SCALE_LIMITS
-    return replace(shown.row, scale=min(max(round_step(shown.scale, -direction), lowest), highest))
+    scale = round_step(shown.row.scale or shown.drawn_scale or shown.scale, -direction)
+    return replace(shown.row, scale=min(max(scale, lowest), highest))

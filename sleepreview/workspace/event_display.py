@@ -20,14 +20,14 @@ BREATHING_KINDS = frozenset(
     {Kind.APNEA, Kind.HYPOPNEA, Kind.RERA, Kind.DESATURATION, Kind.LEG_MOVEMENT}
 )
 
+SUBTYPES: dict[str, tuple[str, ...]] = {Kind.APNEA: ("obstructive", "central", "mixed")}
+
 _FRONTAL = (Role.EEG_FRONTAL, Role.EEG_CENTRAL, Role.EEG, Role.EEG_OCCIPITAL)
 _CENTRAL = (Role.EEG_CENTRAL, Role.EEG_FRONTAL, Role.EEG, Role.EEG_OCCIPITAL)
 _EFFORT = (Role.CHEST, Role.ABDOMEN)
 _HOME_ROLES: dict[str, tuple[Role, ...]] = {
     **dict.fromkeys((Kind.SLOW_WAVE, Kind.K_COMPLEX), _FRONTAL),
-    **dict.fromkeys(
-        (Kind.SPINDLE, Kind.AROUSAL, Kind.VERTEX_WAVE, Kind.SAWTOOTH, Kind.LAMF), _CENTRAL
-    ),
+    **dict.fromkeys((Kind.SPINDLE, Kind.VERTEX_WAVE, Kind.SAWTOOTH, Kind.LAMF), _CENTRAL),
     Kind.ALPHA: (Role.EEG_OCCIPITAL, Role.EEG, Role.EEG_CENTRAL, Role.EEG_FRONTAL),
     **dict.fromkeys((Kind.REM, Kind.SLOW_EYE_MOVEMENT, Kind.BLINK), EOG_ROLES),
     Kind.LOW_CHIN_TONE: (Role.CHIN,),
@@ -79,7 +79,9 @@ class Placement:
 
 def kinds_for(role: Role) -> list[str]:
     """The kinds that a scorer would mark on a channel of this role."""
-    return [kind for kind in Kind if role in _HOME_ROLES.get(kind, (role,))]
+    on_any = (Kind.MOVEMENT, Kind.ARTEFACT)
+    arousal = [Kind.AROUSAL] * (role in (*_CENTRAL, *EOG_ROLES, Role.CHIN))
+    return [*arousal, *(kind for kind in Kind if role in _HOME_ROLES.get(kind, ())), *on_any]
 
 
 def slow_wave_row(rows: Sequence[ShownRow], recording: Recording) -> int | None:
@@ -114,13 +116,22 @@ def short_label(event: Event) -> str:
     return f"{event.subtype} {name}" if event.kind == Kind.APNEA and event.subtype else name
 
 
+def event_title(kind: str, subtype: str = "") -> str:
+    name = " ".join(kind_name(kind).split())
+    return name[:1].upper() + name[1:] + f" ({subtype.replace('_', ' ')})" * bool(subtype)
+
+
 def describe_event(event: Event, start: datetime | None) -> list[str]:
     """Its name, its place, and what was measured, a line each."""
-    name = kind_name(event.kind) + (f" ({event.subtype.replace('_', ' ')})" * bool(event.subtype))
     place = [clock_text(event.onset_s, start), f"{event.duration_s:.2f} s", event.channel]
     measured = [_property_text(key, value) for key, value in event.properties.items()]
     source = [f"from {event.source}"] if event.source else []
-    return [name[:1].upper() + name[1:], " · ".join(filter(None, place)), *measured, *source]
+    return [
+        event_title(event.kind, event.subtype),
+        " · ".join(filter(None, place)),
+        *measured,
+        *source,
+    ]
 
 
 def describe_measurement(measured: Measurement, shown: ShownRow) -> str:

@@ -15,8 +15,8 @@ AUTOMATIC = "Automatic"
 _MOST_EEG_ROWS = 6
 _MOST_UNKNOWN_ROWS = 8
 _ENVELOPE_BELOW_HZ = 40.0
-_FEW_ROWS = 5
-_ROOMY_SCALE_UV = 200.0
+# Few rows are tall rows. These keep a wave near the shape that it has on paper.
+_SCALE_UV_BY_ROW_COUNT = {1: 700.0, 2: 500.0, 3: 300.0, 4: 200.0, 5: 200.0}
 _WITHOUT_EEG_ROLES = (Role.PULSE, Role.PLETH, Role.ACTIVITY, Role.ACCELEROMETER)
 
 
@@ -39,11 +39,9 @@ def default_montage(recording: Recording) -> Montage:
     if not eeg:
         channels += [c for role in _WITHOUT_EEG_ROLES for c in _best(recording, role, 3)]
     rows = [row_for(channel) for channel in channels]
-    if len(rows) <= _FEW_ROWS:
-        roomy = (*EEG_ROLES, *EOG_ROLES)
-        rows = [
-            replace(r, scale=_ROOMY_SCALE_UV) if r.role in roomy and r.scale else r for r in rows
-        ]
+    if scale := _SCALE_UV_BY_ROW_COUNT.get(len(rows)):
+        waves = (*EEG_ROLES, *EOG_ROLES)
+        rows = [replace(r, scale=scale) if r.role in waves and r.scale else r for r in rows]
     for role in BREATHING_ROLES:
         rows += [row_for(c) for c in _best(recording, role, 2 if role is Role.LEG else 1)]
     rows = rows or [row_for(channel) for channel in recording.channels[:_MOST_UNKNOWN_ROWS]]
@@ -67,6 +65,18 @@ def in_microvolts(channel: Channel) -> bool:
 def channel_of(row: Row, recording: Recording) -> Channel:
     channel = recording.channel(row.channel)
     return channel.minus(recording.channel(row.reference)) if row.reference else channel
+
+
+def references_for(label: str, recording: Recording) -> list[str]:
+    """The channels that can be subtracted from this one, reference electrodes first."""
+    active = recording.channel(label)
+    alike = [
+        channel
+        for channel in recording.channels
+        if channel is not active
+        and (channel.rate_hz, channel.unit) == (active.rate_hz, active.unit)
+    ]
+    return [c.label for c in sorted(alike, key=lambda c: c.role is not Role.REFERENCE)]
 
 
 def fit_montage(montage: Montage, recording: Recording) -> Fit:

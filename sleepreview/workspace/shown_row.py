@@ -29,6 +29,7 @@ _LEVEL_ROLES = (
     Role.TEMPERATURE,
     Role.SKIN_CONDUCTANCE,
 )
+_BREATH_ROLES = (Role.AIRFLOW, Role.NASAL_PRESSURE, Role.CHEST, Role.ABDOMEN)
 _GLANCES = 12
 _GLANCE_S = 20.0
 _SPO2_SCALE = 15.0
@@ -56,6 +57,8 @@ class ShownRow:
         self.channel = channel_of(row, recording)
         self._reader = FilteredChannel(self.channel, row.filters)
         self.filters = self._reader.filters
+        self.drawn_scale = 0.0
+        """The scale of the last wave that was drawn, which a fitted row may have widened."""
         self.is_level = not self.filters.low_hz and (
             row.role in _LEVEL_ROLES or is_envelope(self.channel)
         )
@@ -104,6 +107,12 @@ class ShownRow:
             return bottom if self.row.scale else min(bottom, 5 * math.floor(lowest / 5)), 100.0
         if self.is_level:
             return self._usual_range[0], self._usual_range[0] + scale
+        if not self.row.scale and self.row.role in _BREATH_ROLES and lines:
+            # These sensors drift as the sleeper turns, and a clipped breath looks flow-limited.
+            low, high = np.percentile(np.concatenate([line.values for line in lines]), (2, 98))
+            swing = 2 * max(-low, high) if self.filters.low_hz else high - low
+            scale = round_step(float(swing), 1) if swing > 1.1 * scale else scale
+        self.drawn_scale = scale
         middle = 0.0
         if not self.filters.low_hz and lines:
             middle = float(np.median(np.concatenate([line.values for line in lines])))

@@ -6,7 +6,17 @@ from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygonF
+from PySide6.QtGui import (
+    QBrush,
+    QColor,
+    QFont,
+    QFontInfo,
+    QFontMetricsF,
+    QPainter,
+    QPen,
+    QPolygonF,
+    QWheelEvent,
+)
 from shiboken6 import VoidPtr
 
 from sleepreview.domain.arrays import Floats
@@ -24,13 +34,19 @@ class Ink:
         self.theme = theme
         self.font = QFont(font)
         self.small = QFont(font)
-        self.small.setPixelSize(max(9, round(QFontMetricsF(font).height() * 0.68)))
+        self.small.setPixelSize(max(11, round(QFontInfo(font).pixelSize() * 0.85)))
         self.small_bold = QFont(self.small)
         self.small_bold.setBold(True)
         self.metrics = QFontMetricsF(self.small)
         self.line_px = round(self.metrics.height())
-        self.gutter_px = round(7.5 * self.line_px)
+        self.gutter_px = round(7.4 * self.line_px)
         self.width_px = lru_cache(maxsize=512)(self.metrics.horizontalAdvance)
+
+    def tiny(self, height_px: float) -> QFont:
+        """No larger than the small font."""
+        font = QFont(self.small)
+        font.setPixelSize(min(round(height_px), self.small.pixelSize()))
+        return font
 
     def write(
         self,
@@ -45,13 +61,19 @@ class Ink:
         painter.setFont(font or self.small)
         painter.setPen(paint(colour))
         metrics = QFontMetricsF(font) if font else self.metrics
-        fitted = metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, rect.width())
+        fitted = metrics.elidedText(
+            " ".join(text.split()), Qt.TextElideMode.ElideRight, rect.width()
+        )
         painter.drawText(rect, align | Qt.TextFlag.TextDontClip, fitted)
 
     def tag(self, painter: QPainter, rect: QRectF, text: str, colour: str) -> None:
         """Text that stays legible over waves."""
         painter.fillRect(rect, paint(self.theme.base, 0.8))
         self.write(painter, rect, text, colour, CENTRE)
+
+    def solid_tag(self, painter: QPainter, rect: QRectF, text: str, colour: str) -> None:
+        painter.fillRect(rect, paint(colour))
+        self.write(painter, rect, text, self.theme.on(colour), CENTRE)
 
     def tag_rect(self, text: str, left: float, top: float) -> QRectF:
         return QRectF(left, top, self.width_px(text) + 5, self.line_px)
@@ -111,3 +133,18 @@ def plain_tip(lines: Iterable[str]) -> str:
     escaped = "<br>".join(html.escape(line).replace("\n", "<br>") for line in lines)
     wraps = "normal" if any(len(line) > 90 for line in escaped.split("<br>")) else "pre"
     return f"<p style='white-space:{wraps}'>{escaped}</p>" if escaped else ""
+
+
+class WheelSteps:
+    """Adds a touchpad's many small turns up to a wheel's whole notches."""
+
+    _NOTCH = 120
+
+    def __init__(self) -> None:
+        self._turned = 0
+
+    def steps(self, event: QWheelEvent) -> int:
+        self._turned += event.angleDelta().y() or event.angleDelta().x()
+        steps = int(self._turned / self._NOTCH)
+        self._turned -= steps * self._NOTCH
+        return steps

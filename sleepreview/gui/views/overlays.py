@@ -18,6 +18,7 @@ _LEAST_WIDTH_PX = 2
 _LANE_LEVELS = 3
 _LABEL_GAP_PX = 14
 _MOST_LABEL_SHIFT_PX = 70
+_OUTLINES = {"dashed": Qt.PenStyle.DashLine, "frame": Qt.PenStyle.SolidLine}
 
 
 @dataclass(slots=True)
@@ -66,8 +67,10 @@ def box_at(boxes: Sequence[Box], point: QPointF) -> Box | None:
     return min(under, key=lambda box: box.rect.width() * box.rect.height(), default=None)
 
 
-def paint_boxes(painter: QPainter, boxes: Sequence[Box], scene: Scene, ink: Ink) -> None:
-    """Behind the waves. A proposal is a dashed outline, and anything accepted is filled."""
+def paint_boxes(
+    painter: QPainter, boxes: Sequence[Box], frame: Frame, scene: Scene, ink: Ink
+) -> None:
+    """Behind the waves: a person's are framed, detected ones shaded, and proposals dashed."""
     batches: dict[tuple[str, str], list[QRectF]] = defaultdict(list)
     for box in boxes:
         kind, rect = box.event.kind, box.rect
@@ -77,18 +80,22 @@ def paint_boxes(painter: QPainter, boxes: Sequence[Box], scene: Scene, ink: Ink)
             batches[kind, "solid"].append(rect)
         else:
             batches[kind, "wash"].append(rect)
-            batches[kind, "solid"].append(QRectF(rect.left(), rect.top(), rect.width(), 1))
+        if box.event.id in scene.by_person:
+            batches[kind, "frame"].append(rect.adjusted(0, -2 * box.is_bar, -1, -1))
+        if box.position is None and not box.event.channel:
+            batches[kind, "page"].append(frame.column(Span(box.event.onset_s, box.event.end_s)))
     faint = 0.5 if any(box.event.id in scene.highlighted for box in boxes) else 1.0
     wash = 0.2 if ink.theme.dark else 0.15
+    opacities = {"wash": wash, "page": wash / 2, "solid": 0.75}
     painter.save()
     for (kind, style), rects in batches.items():
         colour = ink.theme.kind(kind)
-        if style == "dashed":
-            painter.setPen(hairline(colour, Qt.PenStyle.DashLine))
+        if style in _OUTLINES:
+            painter.setPen(hairline(colour, _OUTLINES[style]))
             painter.setBrush(Qt.BrushStyle.NoBrush)
         else:
             painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(paint(colour, faint * (wash if style == "wash" else 0.75)))
+            painter.setBrush(paint(colour, faint * opacities[style]))
         painter.drawRects(rects)
     painter.restore()
 
@@ -118,10 +125,12 @@ def paint_selected(painter: QPainter, rect: QRectF, ink: Ink, *, proposed: bool)
         painter.fillRect(QRectF(x - 3, rect.center().y() - height / 2, 6, height), accent)
 
 
-def paint_labels(painter: QPainter, boxes: Sequence[Box], frame: Frame, scene: Scene, ink: Ink) -> None:
+def paint_labels(
+    painter: QPainter, boxes: Sequence[Box], frame: Frame, scene: Scene, ink: Ink
+) -> None:
     """Each event is named where there is room. A run of one kind is named once."""
     taken: dict[float, float] = defaultdict(float)
-    run_ends: dict[tuple[float, str], float] = {}
+    run_ends: dict[tuple[float, str, bool], float] = {}
     for box in boxes:
         event, rect = box.event, box.rect
         text = short_label(event)[:40] + "?" * (event.id in scene.proposed)
@@ -130,9 +139,11 @@ def paint_labels(painter: QPainter, boxes: Sequence[Box], frame: Frame, scene: S
         top = rect.top() + (box.position is not None)
         if box.is_bar and box.position is not None:
             top = frame.row(box.position).bottom() - ink.line_px
-        run_end = run_ends.get((top, text), -_LABEL_GAP_PX)
+        by_person = event.id in scene.by_person
+        run = top, text, by_person
+        run_end = run_ends.get(run, -_LABEL_GAP_PX)
         if rect.left() < run_end + _LABEL_GAP_PX:
-            run_ends[top, text] = max(run_end, rect.right())
+            run_ends[run] = max(run_end, rect.right())
             continue
         left = max(rect.left(), taken[top])
         if left > min(rect.right(), rect.left() + _MOST_LABEL_SHIFT_PX):
@@ -140,9 +151,10 @@ def paint_labels(painter: QPainter, boxes: Sequence[Box], frame: Frame, scene: S
         tag = ink.tag_rect(text, left, top)
         tag.moveRight(min(tag.right(), frame.time.right))
         if tag.left() >= taken[top]:
-            ink.tag(painter, tag, text, ink.legible(ink.theme.kind(event.kind)))
+            colour = ink.legible(ink.theme.kind(event.kind))
+            (ink.solid_tag if by_person else ink.tag)(painter, tag, text, colour)
             taken[top] = tag.right() + 2
-            run_ends[top, text] = max(rect.right(), tag.right())
+            run_ends[run] = max(rect.right(), tag.right())
 
 
 def paint_links(painter: QPainter, boxes: Sequence[Box], scene: Scene, ink: Ink) -> None:
@@ -159,3 +171,13 @@ def paint_links(painter: QPainter, boxes: Sequence[Box], scene: Scene, ink: Ink)
             painter.strokePath(path, QPen(paint(ink.theme.accent), 1.3))
             fill_shape(painter, ink.theme.accent, (x, y), (x - 6, y - 3.5), (x - 6, y + 3.5))
     painter.restore()
+
+
+def paint_caption(painter: QPainter, rect: QRectF, text: str, frame: Frame, ink: Ink) -> None:
+    """Under `rect`, or over it where there is no room, and always inside the plot."""
+    width = min(ink.width_px(text) + 12, frame.time.width - 2)
+    caption = QRectF(rect.left(), rect.bottom() + 2, width, ink.line_px + 4)
+    if caption.bottom() > frame.axis_top:
+        caption.moveTop(max(rect.top() - 2 - caption.height(), frame.lane_top))
+    caption.moveRight(min(caption.right(), frame.time.right - 1))
+    ink.solid_tag(painter, caption, text, ink.theme.accent)

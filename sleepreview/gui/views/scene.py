@@ -29,11 +29,12 @@ class EpochMark:
 
 @dataclass(frozen=True)
 class Scene:
-    """`proposed`, `highlighted`, `selected` and `links` name events by their ids."""
+    """`proposed`, `by_person`, `highlighted`, `selected` and `links` name events by their ids."""
 
     page: Span
     events: Sequence[Event] = ()
     proposed: frozenset[str] = frozenset()
+    by_person: frozenset[str] = frozenset()
     highlighted: frozenset[str] = frozenset()
     selected: str = ""
     links: Sequence[tuple[str, str]] = ()

@@ -8,7 +8,7 @@ from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent, QRegion
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from sleepreview.domain.errors import SleepreviewError
-from sleepreview.domain.events import Events, Kind
+from sleepreview.domain.events import Event, Events, Kind
 from sleepreview.domain.montage import Pane
 from sleepreview.domain.recording import Recording, ScaleOrigin
 from sleepreview.domain.role import Role
@@ -126,9 +126,12 @@ class SignalView(QWidget):
             marks = (mark for mark in self.scene.epochs if mark.index == index)
             return [line for mark in marks for line in timeline.describe_epoch(mark)]
         if box := overlays.box_at(self.boxes, point):
-            proposed = ["Proposed: not yet accepted"] * (box.event.id in self.scene.proposed)
-            return describe_event(box.event, self.recording.start) + proposed
+            return self.describe(box.event)
         return []
+
+    def describe(self, event: Event) -> list[str]:
+        proposed = ["proposed, not yet accepted"] * (event.id in self.scene.proposed)
+        return describe_event(event, self.recording.start) + proposed
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
@@ -151,18 +154,15 @@ class SignalView(QWidget):
                 ink.write(painter, plot, laid_out.trouble, ink.theme.bad, CENTRE, ink.font)
 
     def paint_on_top(self, painter: QPainter, frame: Frame) -> None:
-        """The selected event. A view that takes the mouse adds what is being dragged."""
-        for box in self.boxes:
-            if box.event.id == self.scene.selected:
-                proposed = box.event.id in self.scene.proposed
-                rect = overlays.lit_rect(box, frame)
-                overlays.paint_selected(painter, rect, self.ink, proposed=proposed)
+        """For a view that takes the mouse."""
 
     def _laid_out(self) -> _Waves:
         frame, ratio = self.frame, self.devicePixelRatioF()
         if self._waves is None or (self._waves.frame, self._waves.pixel_ratio) != (frame, ratio):
             try:
-                laid = [waves.lay_out_wave(row, frame, at, ratio) for at, row in enumerate(self.rows)]
+                laid = [
+                    waves.lay_out_wave(row, frame, at, ratio) for at, row in enumerate(self.rows)
+                ]
                 self._waves = _Waves(frame, ratio, laid)
             except (SleepreviewError, OSError) as error:
                 # A dialog from inside a repaint would repaint, and fail, for ever.
@@ -171,9 +171,8 @@ class SignalView(QWidget):
 
     def _paint_margins(self, painter: QPainter, frame: Frame) -> None:
         ink = self.ink
-        for position, wave in enumerate(self.waves):
-            selected, guided = wave.shown is self.selected_row, position == self._guided
-            waves.paint_label(painter, wave, ink, selected=selected, guided=guided)
+        for wave in self.waves:
+            waves.paint_label(painter, wave, ink, selected=wave.shown is self.selected_row)
         timeline.paint_epoch_band(painter, frame, self.scene, ink)
         ticks = page_ticks(self.scene.page, self.recording.start, frame.time.width / _TICK_PX)
         timeline.paint_clock(painter, frame.time, frame.axis_top, ticks, ink)
@@ -186,7 +185,7 @@ class SignalView(QWidget):
         ink, scene, boxes = self.ink, self.scene, self.boxes
         lit = [box for box in boxes if box.event.id in scene.highlighted]
         timeline.paint_gaps(painter, frame, self.recording, ink)
-        overlays.paint_boxes(painter, boxes, scene, ink)
+        overlays.paint_boxes(painter, boxes, frame, scene, ink)
         for box in lit:
             overlays.paint_lit(painter, box, frame, ink)
         for position, wave in enumerate(self.waves):

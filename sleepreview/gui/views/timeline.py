@@ -10,7 +10,16 @@ from sleepreview.domain.arrays import Floats
 from sleepreview.domain.recording import Recording
 from sleepreview.domain.span import Span
 from sleepreview.domain.stage import EPOCH_S, Stage
-from sleepreview.gui.views.ink import CENTRE, RIGHT, Ink, fill_shape, hairline, hatch, paint, polyline
+from sleepreview.gui.views.ink import (
+    CENTRE,
+    RIGHT,
+    Ink,
+    fill_shape,
+    hairline,
+    hatch,
+    paint,
+    polyline,
+)
 from sleepreview.gui.views.scene import EpochMark, Frame, Scene, TimeScale
 from sleepreview.signals.runs import find_runs
 from sleepreview.workspace.layers import Track
@@ -56,7 +65,9 @@ def paint_lights(painter: QPainter, frame: Frame, scene: Scene, ink: Ink) -> Non
     for time_s, text in ((scene.lights_off_s, "lights off"), (scene.lights_on_s, "lights on")):
         if time_s is not None and frame.time.shows(time_s):
             x = min(round(frame.time.x(time_s)), frame.time.right - 2)
-            painter.fillRect(QRectF(x, frame.lane_top, 2, frame.plot.height()), paint(ink.theme.warning))
+            painter.fillRect(
+                QRectF(x, frame.lane_top, 2, frame.plot.height()), paint(ink.theme.warning)
+            )
             tag = ink.tag_rect(text, x + 3, frame.rows_bottom - ink.line_px)
             if tag.right() > frame.time.right:
                 tag.moveRight(x - 1)
@@ -110,7 +121,9 @@ def _paint_epoch(painter: QPainter, cell: QRectF, mark: EpochMark, ink: Ink) -> 
             rest.setLeft(rest.left() + 11)
         if words and (roomy or not sign):
             share = 0.4 if sign == "comment" and mark.flags else 1
-            room = QRectF(rest.left(), 0, min(ink.width_px(words) + 1, rest.width() * share), rest.height())
+            room = QRectF(
+                rest.left(), 0, min(ink.width_px(words) + 1, rest.width() * share), rest.height()
+            )
             ink.write(painter, room, words, ink_colour)
             rest.setLeft(room.right() + (10 if roomy else 4))
 
@@ -142,7 +155,10 @@ def _paint_sign(painter: QPainter, sign: str, room: QRectF, colour: str, ink: In
 
 def describe_epoch(mark: EpochMark) -> list[str]:
     stage = "unscored" if mark.stage is Stage.UNSCORED else mark.stage.value
-    state = ", proposed" * (mark.proposed and mark.stage is not Stage.UNSCORED) + ", unsure" * mark.unsure
+    state = (
+        ", proposed" * (mark.proposed and mark.stage is not Stage.UNSCORED)
+        + ", unsure" * mark.unsure
+    )
     comment = [f"Comment: {mark.comment}"] if mark.comment else []
     return [f"Epoch {mark.index + 1}: {stage}{state}", *comment, *mark.flags]
 
@@ -164,16 +180,22 @@ def paint_track(painter: QPainter, time: TimeScale, rect: QRectF, track: Track, 
     paint_columns(painter, rect, values, ink.theme.hues["purple"], ink)
 
 
-def paint_columns(painter: QPainter, rect: QRectF, values: Floats, colour: str, ink: Ink) -> None:
+def paint_columns(
+    painter: QPainter, rect: QRectF, values: Floats, colour: str, ink: Ink, opacity: float = 0.75
+) -> None:
     """A bar for each column of pixels."""
     silent = np.isnan(values)
     for start, stop in zip(*find_runs(silent), strict=True):
-        hatch(painter, QRectF(rect.left() + start, rect.top(), stop - start, rect.height()), ink.theme.border)
+        hatch(
+            painter,
+            QRectF(rect.left() + start, rect.top(), stop - start, rect.height()),
+            ink.theme.border,
+        )
     tops = rect.bottom() - np.clip(np.where(silent, 0, values), 0, 1) * rect.height()
     x = rect.left() + np.repeat(np.arange(len(values) + 1.0), 2)
     y = np.concatenate([[rect.bottom()], np.repeat(np.round(tops), 2), [rect.bottom()]])
     painter.save()
     painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(paint(colour, 0.75))
+    painter.setBrush(paint(colour, opacity))
     painter.drawPolygon(polyline(x, y))
     painter.restore()

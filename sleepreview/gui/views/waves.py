@@ -4,22 +4,24 @@ from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPolygonF
+from PySide6.QtGui import QFont, QPainter, QPolygonF
 
 from sleepreview.domain.arrays import Floats
 from sleepreview.domain.role import EEG_ROLES, EOG_ROLES, Role
 from sleepreview.gui.views.ink import RIGHT, Ink, hairline, paint, polyline
 from sleepreview.gui.views.scene import Frame
 from sleepreview.workspace.event_display import number
-from sleepreview.workspace.shown_row import Curve, ShownRow, readings
+from sleepreview.workspace.shown_row import Curve, ShownRow, readings, round_step
 
 SLOW_WAVE_GUIDE_UV = 37.5
 
 # How far a wave may swing into its neighbours' rows. A big K-complex needs the room; a burst of
 # muscle would only hide them.
+_FREE_ROLES = (*EEG_ROLES, *EOG_ROLES)
 _EEG_REACH_ROWS = 1.25
 _OTHER_REACH_ROWS = 0.2
 _LEVEL_INSET_PX = 3
+_BOLD_WIDTH = 1.16
 _READING_PX = 46
 _HUES = {
     **dict.fromkeys(EOG_ROLES, "blue"),
@@ -45,12 +47,16 @@ class Wave:
 def lay_out_wave(shown: ShownRow, frame: Frame, position: int, pixel_ratio: float) -> Wave:
     time, rect = frame.time, frame.row(position)
     curve = shown.curve(time.span, round(time.width * pixel_ratio))
-    free = shown.row.role in (*EEG_ROLES, *EOG_ROLES)
-    reach = 0 if shown.is_level else rect.height() * (_EEG_REACH_ROWS if free else _OTHER_REACH_ROWS)
+    free = shown.row.role in _FREE_ROLES
+    reach = (
+        0 if shown.is_level else rect.height() * (_EEG_REACH_ROWS if free else _OTHER_REACH_ROWS)
+    )
     polylines = tuple(
         polyline(
             time.left + (line.times_s - time.span.start_s) * time.px_per_s,
-            np.clip(_heights(line.values, shown, curve, rect), rect.top() - reach, rect.bottom() + reach),
+            np.clip(
+                _heights(line.values, shown, curve, rect), rect.top() - reach, rect.bottom() + reach
+            ),
         )
         for line in curve.lines
     )
@@ -92,7 +98,9 @@ def paint_guides(painter: QPainter, wave: Wave, ink: Ink) -> None:
 def paint_readings(painter: QPainter, wave: Wave, frame: Frame, ink: Ink) -> None:
     """Numbers along SpO2 and pulse."""
     taken = frame.time.left
-    for time_s, value in readings(wave.curve, frame.time.span, int(wave.rect.width() / _READING_PX)):
+    for time_s, value in readings(
+        wave.curve, frame.time.span, int(wave.rect.width() / _READING_PX)
+    ):
         text, y = f"{value:.0f}", wave.y(value)
         left = frame.time.x(time_s) - ink.width_px(text) / 2
         if left < taken or left + ink.width_px(text) > frame.time.right:
@@ -103,7 +111,7 @@ def paint_readings(painter: QPainter, wave: Wave, frame: Frame, ink: Ink) -> Non
         taken = rect.right() + 4
 
 
-def paint_label(painter: QPainter, wave: Wave, ink: Ink, *, selected: bool, guided: bool) -> None:
+def paint_label(painter: QPainter, wave: Wave, ink: Ink, *, selected: bool) -> None:
     """The name, and under it the value of the scale bar beside it."""
     theme = ink.theme
     cell = QRectF(0, wave.rect.top(), wave.rect.left(), wave.rect.height())
@@ -112,29 +120,37 @@ def paint_label(painter: QPainter, wave: Wave, ink: Ink, *, selected: bool, guid
         painter.fillRect(QRectF(0, cell.top(), 3, cell.height()), paint(theme.accent))
     two_lines = cell.height() >= 2 * ink.line_px
     top = cell.center().y() - ink.line_px * (1 if two_lines else 0.5)
-    line = QRectF(4, round(top), cell.width() - 14, ink.line_px)
-    name = _without_prefix(wave.shown.row.label)
-    ink.write(painter, line, name, wave_colour(wave.shown, ink), RIGHT, ink.small_bold)
+    line = QRectF(3, round(top), cell.width() - 11, ink.line_px)
+    name, font = _fitted_name(wave.shown.row.label, line.width(), ink)
+    ink.write(painter, line, name, wave_colour(wave.shown, ink), RIGHT, font)
     if two_lines:
-        text = _scale_text(painter, wave, ink, guided)
+        text = _scale_text(painter, wave, ink)
         ink.write(painter, line.translated(0, ink.line_px), text, theme.muted, RIGHT)
 
 
-def _without_prefix(label: str) -> str:
-    """`EEG C4-M1` is known by its electrodes, and the margin is narrow."""
+def _fitted_name(label: str, width_px: float, ink: Ink) -> tuple[str, QFont]:
+    """In a narrow margin a name gives up its bold first, and then a prefix such as `EEG`."""
+    if ink.width_px(label) * _BOLD_WIDTH <= width_px:
+        return label, ink.small_bold
     kind, _, rest = label.partition(" ")
-    return rest if kind in ("EEG", "EOG", "EMG", "Resp") and len(label) > 11 and rest else label
+    shortens = ink.width_px(label) > width_px and kind in ("EEG", "EOG", "EMG", "Resp")
+    return rest if shortens and rest else label, ink.small
 
 
-def _scale_text(painter: QPainter, wave: Wave, ink: Ink, guided: bool) -> str:
+def _scale_text(painter: QPainter, wave: Wave, ink: Ink) -> str:
     shown, curve = wave.shown, wave.curve
     if shown.is_level:
         low, high = sorted((curve.bottom, curve.top))
         _paint_bar(painter, wave, low, high, ink)
         return f"{number(low)}{' to ' if low < 0 else '–'}{number(high)} {shown.unit}"
     middle = (curve.top + curve.bottom) / 2
-    size = shown.scale / 2
-    if guided and 0.2 <= 2 * SLOW_WAVE_GUIDE_UV / shown.scale <= 0.8:
+    scale = abs(curve.top - curve.bottom)
+    size = round_step(scale / 2, -1, inclusive=True)
+    if (
+        shown.row.role in _FREE_ROLES
+        and shown.unit == "µV"
+        and 0.08 <= 2 * SLOW_WAVE_GUIDE_UV / scale <= 0.8
+    ):
         size = 2 * SLOW_WAVE_GUIDE_UV
     _paint_bar(painter, wave, middle - size / 2, middle + size / 2, ink)
     return f"{'−↑ ' if shown.row.negative_up else ''}{number(size)} {shown.unit}"

@@ -1,0 +1,274 @@
+"""The whole night at a glance, with the current page marked. A click goes there."""
+
+from itertools import accumulate, pairwise
+
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from sleepreview.domain.span import Span
+from sleepreview.domain.stage import EPOCH_S, index_at
+from sleepreview.gui.theme import Theme
+from sleepreview.gui.views import timeline
+from sleepreview.gui.views.ink import (
+    LEFT,
+    RIGHT,
+    Ink,
+    WheelSteps,
+    fill_shape,
+    hairline,
+    paint,
+    plain_tip,
+)
+from sleepreview.gui.views.night_scene import epoch_marks
+from sleepreview.gui.views.scene import TimeScale, epoch_span
+from sleepreview.gui.views.strip_contents import StripContents
+from sleepreview.gui.views.strip_rows import LEVELS, HypnogramRow, StripRow
+from sleepreview.workspace.overview import sleep_period, window_within
+from sleepreview.workspace.ticks import clock_text, night_ticks
+from sleepreview.workspace.workspace import Workspace
+
+_USUAL_SHARE_OF_WINDOW = 0.185
+_MOST_SHARE_OF_WINDOW = 0.25
+_SHORTEST_S = 600.0
+_ZOOM_STEP = 1.4
+_TICK_PX = 70
+_CURSOR_PX = 6
+
+
+class NightStrip(QWidget):
+    """Each row's picture is kept until the row changes, so that paging only moves the cursor."""
+
+    def __init__(self, workspace: Workspace, theme: Theme, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setAccessibleName("The whole night")
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.contents = StripContents(workspace)
+        self.hidden_parts: frozenset[str] = frozenset()
+        self.rows: list[StripRow] = []
+        self.night = self.span = epoch_span(0, workspace.cursor.count)
+        self._workspace = workspace
+        self._ink = Ink(theme, self.font())
+        self._wheel = WheelSteps()
+        self._picture: QPixmap | None = None
+        self._row_pictures: list[tuple[object, QPixmap]] = []
+        self._cursor_area = QRect()
+        self._anchor = 0
+
+    def refresh(self) -> None:
+        self.rows = self.contents.rows(self.hidden_parts)
+        most_px = round(self.window().height() * _MOST_SHARE_OF_WINDOW)
+        self.setMinimumHeight(min(self._height_px(0), most_px))
+        self._redraw()
+
+    def set_theme(self, theme: Theme) -> None:
+        self._ink = Ink(theme, self.font())
+        self._redraw()
+
+    def follow_cursor(self) -> None:
+        epoch, length_s = epoch_span(self._workspace.cursor.index), self.span.duration_s
+        if epoch.start_s < self.span.start_s or epoch.stop_s > self.span.stop_s:
+            self.show_span(epoch.start_s - length_s / 2, length_s)
+        area = self._cursor_rect().toAlignedRect().adjusted(-_CURSOR_PX, 0, _CURSOR_PX, _CURSOR_PX)
+        self.update(self._cursor_area)
+        self.update(area)
+
+    def show_span(self, start_s: float, length_s: float) -> None:
+        length_s = min(max(length_s, _SHORTEST_S), self.night.stop_s)
+        self.span = window_within(start_s, length_s, self.night.stop_s)
+        self._redraw()
+
+    def toggle_zoom(self) -> None:
+        """Between the whole recording and the sleep period, by the scoring or else the method."""
+        workspace, stop_s = self._workspace, self.night.stop_s
+        period = sleep_period(workspace.hypnogram, stop_s)
+        if period is None and workspace.analysis:
+            period = sleep_period(workspace.analysis.staging.hypnogram, stop_s)
+        span = period if period and self.span == self.night else self.night
+        self.show_span(span.start_s, span.duration_s)
+
+    def sizeHint(self) -> QSize:
+        share_px = round(self.window().height() * _USUAL_SHARE_OF_WINDOW)
+        return QSize(900, min(max(share_px, self._height_px(0)), self._height_px(1) + 20))
+
+    @property
+    def time(self) -> TimeScale:
+        """Rows too thin to be named one under the other are named on both sides in turn."""
+        gutter_px = self._ink.gutter_px + self._ink.line_px
+        right = self.width() - (self._ink.gutter_px if self._crowded else _CURSOR_PX)
+        return TimeScale(self.span, gutter_px, max(right, gutter_px + 1))
+
+    def row_edges(self) -> list[tuple[int, int]]:
+        """Spare height goes to every row, and a lack of it brings each towards its least."""
+        room = (self._axis_top - 1) / self._ink.line_px
+        least, usual = (sum(row.lines[end] for row in self.rows) for end in (0, 1))
+        share = min(max((room - least) / max(usual - least, 1e-9), 0), 1)
+        lines = [row.lines[0] + share * (row.lines[1] - row.lines[0]) for row in self.rows]
+        px_per_line = (self._axis_top - 1) / max(sum(lines), 1e-9)
+        return list(pairwise(1 + round(at * px_per_line) for at in accumulate(lines, initial=0.0)))
+
+    def tip_at(self, point: QPointF) -> list[str]:
+        under = zip(self.rows, self.row_edges(), strict=True)
+        row = next((row for row, (top, bottom) in under if top <= point.y() < bottom), None)
+        if not self.time.left <= point.x() <= self.time.right:
+            return [row.title] if row and row.title else []
+        index = self._index_at(point)
+        clock = clock_text(index * EPOCH_S, self._workspace.recording.start)
+        if self._workspace.concealed:
+            return [f"Epoch {index + 1} · {clock}"]
+        [mark] = epoch_marks(self._workspace, range(index, index + 1))
+        first, *remarks = timeline.describe_epoch(mark)
+        said = [
+            f"{other.title}: {text}"
+            for other in self.rows
+            if (other is row or other.lines[1] < 3) and (text := other.describe(index))
+        ]
+        return [f"{first} · {clock}", *said, *remarks]
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            QToolTip.showText(event.globalPos(), plain_tip(self.tip_at(QPointF(event.pos()))), self)
+            return True
+        if event.type() == QEvent.Type.Resize:
+            self._picture = None
+        return super().event(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._anchor = self._workspace.cursor.index
+        if event.position().x() >= self.time.left - _CURSOR_PX:
+            self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        """With Shift, it selects from the epoch that was current."""
+        if event.buttons() & Qt.MouseButton.LeftButton:
+            cursor, index = self._workspace.cursor, self._index_at(event.position())
+            if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+                cursor.select(self._anchor, index)
+            else:
+                cursor.go_to(index)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Zooms about the pointer."""
+        if steps := self._wheel.steps(event):
+            at_s, span = self.time.time_s(event.position().x()), self.span
+            length_s = max(span.duration_s / _ZOOM_STEP**steps, _SHORTEST_S)
+            self.show_span(at_s - (at_s - span.start_s) * length_s / span.duration_s, length_s)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._picture is None or self._picture.devicePixelRatio() != self.devicePixelRatioF():
+            self._picture = self._draw()
+        theme, time, cursor = self._ink.theme, self.time, self._workspace.cursor
+        rect = self._cursor_rect()
+        self._cursor_area = rect.toAlignedRect().adjusted(-_CURSOR_PX, 0, _CURSOR_PX, _CURSOR_PX)
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._picture)
+            painter.fillRect(rect, paint(theme.accent, 0.25))
+            if time.shows(now_s := (cursor.index + 0.5) * EPOCH_S):
+                x, y = round(time.x(now_s)), rect.bottom()
+                painter.fillRect(QRectF(x - 1, 0, 3, y), paint(theme.base, 0.6))
+                painter.fillRect(QRectF(x, 0, 1, y), paint(theme.text))
+                fill_shape(painter, theme.text, (x + 0.5, y - 1), (x + 5, y + 5), (x - 4, y + 5))
+                fill_shape(painter, theme.text, (x + 0.5, 5), (x + 5, 0), (x - 4, 0))
+
+    @property
+    def _axis_top(self) -> int:
+        return self.height() - self._ink.line_px - 1
+
+    @property
+    def _crowded(self) -> bool:
+        middles = [sum(edges) / 2 for edges in self.row_edges()]
+        return any(b - a < 0.75 * self._ink.line_px for a, b in pairwise(middles))
+
+    def _height_px(self, end: int) -> int:
+        return round((sum(row.lines[end] for row in self.rows) + 1) * self._ink.line_px) + 2
+
+    def _index_at(self, point: QPointF) -> int:
+        time_s = min(self.time.time_s(point.x()), self.span.stop_s - 1e-3)
+        return min(index_at(time_s), self._workspace.cursor.count - 1)
+
+    def _cursor_rect(self) -> QRectF:
+        """The selected range, or else the page."""
+        cursor = self._workspace.cursor
+        epochs = cursor.targets
+        span = epoch_span(epochs.start, len(epochs))
+        if not cursor.selection and cursor.page_s > EPOCH_S:
+            span = cursor.page
+        return self.time.rect(span, 0, self._axis_top, 1)
+
+    def _redraw(self) -> None:
+        self._picture = None
+        self.update()
+
+    def _blank(self, width: float, height: float) -> QPixmap:
+        ratio = self.devicePixelRatioF()
+        picture = QPixmap(QSize(max(round(width), 1), max(round(height), 1)) * ratio)
+        picture.setDevicePixelRatio(ratio)
+        picture.fill(paint(self._ink.theme.base))
+        return picture
+
+    def _draw(self) -> QPixmap:
+        ink, time, picture = self._ink, self.time, self._blank(self.width(), self.height())
+        kept, self._row_pictures = self._row_pictures, []
+        with QPainter(picture) as painter:
+            for place, (row, (top, bottom)) in enumerate(
+                zip(self.rows, self.row_edges(), strict=True)
+            ):
+                rect = QRectF(time.left, top, time.width, bottom - top)
+                painter.drawPixmap(rect.topLeft(), self._row_picture(row, rect, kept))
+                painter.setPen(hairline(ink.theme.grid))
+                painter.drawLine(QLineF(rect.topLeft(), rect.topRight()))
+                self._name(
+                    painter, row, rect, on_right=self._crowded and place % 2 == 1 and place > 1
+                )
+            self._paint_lights(painter, time)
+            ticks = night_ticks(self.span, self._workspace.recording.start, time.width / _TICK_PX)
+            timeline.paint_clock(painter, time, self._axis_top, ticks, ink)
+            if self.span != self.night:
+                corner = QRectF(2, self._axis_top, time.left - 8, ink.line_px)
+                ink.write(painter, corner, "zoomed in", ink.theme.accent, RIGHT)
+        return picture
+
+    def _row_picture(
+        self, row: StripRow, rect: QRectF, kept: list[tuple[object, QPixmap]]
+    ) -> QPixmap:
+        key = rect.size(), self.span, self._ink, self.devicePixelRatioF(), row
+        picture = next((picture for old, picture in kept if old == key), None)
+        if picture is None:
+            picture = self._blank(rect.width(), rect.height())
+            with QPainter(picture) as painter:
+                time = TimeScale(self.span, 0, rect.width())
+                row.paint(painter, time, QRectF(QPointF(), rect.size()), self._ink)
+        self._row_pictures.append((key, picture))
+        return picture
+
+    def _name(self, painter: QPainter, row: StripRow, rect: QRectF, *, on_right: bool) -> None:
+        ink = self._ink
+        if on_right:
+            room = QRectF(rect.right() + 4, rect.top(), ink.gutter_px - 6, rect.height())
+            ink.write(painter, room, row.title, ink.theme.muted, LEFT)
+            return
+        room = QRectF(4, rect.top(), rect.left() - 9, rect.height())
+        if isinstance(row, HypnogramRow) and (level_px := (rect.height() - 4) / 5) >= 6:
+            font = ink.tiny(level_px + 1)
+            for level, stage in enumerate(LEVELS):
+                line = QRectF(
+                    room.left(), rect.top() + 3 + level * level_px, room.width(), level_px
+                )
+                ink.write(painter, line, stage.value, ink.theme.text, RIGHT, font)
+            room.setRight(room.right() - 1.5 * ink.line_px)
+        ink.write(painter, room, row.title, ink.theme.muted, RIGHT)
+
+    def _paint_lights(self, painter: QPainter, time: TimeScale) -> None:
+        """What lies outside lights off to lights on is veiled."""
+        scoring, theme = self._workspace.scorings.active, self._ink.theme
+        for edge_s, end_s in (
+            (scoring.lights_off_s, 0.0),
+            (scoring.lights_on_s, self.night.stop_s),
+        ):
+            if edge_s is not None:
+                outside = time.rect(Span(*sorted((edge_s, end_s))), 0, self._axis_top)
+                painter.fillRect(outside, paint(theme.window, 0.55))
+                if time.shows(edge_s):
+                    line = QRectF(round(time.x(edge_s)) - 1, 0, 2, self._axis_top)
+                    painter.fillRect(line, paint(theme.warning))
