@@ -4,7 +4,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import translate
 from functools import cache
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import Any
 
 from sleepreview.domain.errors import InputError
 from sleepreview.domain.role import Role
+from sleepreview.formats.text import read_text
 from sleepreview.paths import config_dir, resource
 
 FILE_NAME = "channel-names.toml"
@@ -31,12 +32,16 @@ def squeezed(label: str) -> str:
 
 @dataclass(frozen=True)
 class NameRule:
-    """Gives `role` to a label that holds one of `words` or is one of `labels`."""
+    """Gives `role` to a label that holds one of `words` or is one of `labels`.
+
+    A `last_resort` gives way if another rule finds the role in the same recording.
+    """
 
     role: Role
     words: re.Pattern[str]
     labels: frozenset[str]
     beside: frozenset[str]
+    last_resort: bool
 
 
 @dataclass(frozen=True)
@@ -59,8 +64,10 @@ def channel_names() -> ChannelNames:
     shipped = _shipped()
     if not own.is_file():
         return shipped
-    rules = _rules(own, _load(own).get("rule", []))
-    return ChannelNames(**{**vars(shipped), "first": (*rules, *shipped.first)})
+    table = _load(own)
+    if unknown := sorted(table.keys() - {"version", "rule"}):
+        raise InputError(own, f"has {unknown[0]!r}, where only `[[rule]]` is known", _REMEDY)
+    return replace(shipped, first=(*_rules(own, table.get("rule", [])), *shipped.first))
 
 
 @cache
@@ -85,10 +92,12 @@ def _shipped() -> ChannelNames:
 def _load(path: Path) -> dict[str, Any]:
     # Not through pydantic, whose import would delay the first page of every recording.
     try:
-        table = tomllib.loads(path.read_text("utf-8-sig"))
-    except (OSError, ValueError) as error:
+        table = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
         raise InputError(path, f"cannot be read as TOML ({error})", _REMEDY) from error
-    if table.get("version") != _VERSION:
+    if isinstance(version := table.get("version"), int) and version > _VERSION:
+        raise InputError(path, "is from a newer version of the program", "Update the program.")
+    if version != _VERSION:
         raise InputError(path, f"must start with the line `version = {_VERSION}`", _REMEDY)
     return table
 
@@ -100,7 +109,7 @@ def _rules(path: Path, entries: object) -> tuple[NameRule, ...]:
 
 
 def _rule(path: Path, number: int, entry: dict[str, Any]) -> NameRule:
-    lists = {key: value for key, value in entry.items() if key != "role"}
+    lists = {key: value for key, value in entry.items() if key not in ("role", "last_resort")}
     for key, value in lists.items():
         if key not in ("words", "labels", "beside"):
             raise InputError(path, f"rule {number} has the unknown key {key!r}", _REMEDY)
@@ -117,4 +126,5 @@ def _rule(path: Path, number: int, entry: dict[str, Any]) -> NameRule:
         re.compile("|".join(map(translate, patterns)) or "(?!)"),
         frozenset(map(squeezed, lists.get("labels", []))),
         frozenset(map(squeezed, lists.get("beside", []))),
+        entry.get("last_resort") is True,
     )

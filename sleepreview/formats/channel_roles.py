@@ -7,6 +7,7 @@ from sleepreview.domain.role import EEG_ROLES, EOG_ROLES, Role
 from sleepreview.formats.channel_names import ChannelNames, NameRule, squeezed, words
 
 _MOST_WORDS = 12
+_REFINEMENTS = {Role.AIRFLOW: (Role.NASAL_PRESSURE,), Role.CHIN: (Role.LEG, Role.CHIN)}
 _NOT_A_SIGNAL_UNITS = ("ohm", "ohms", "kohm", "ω", "kω")
 
 
@@ -19,8 +20,9 @@ class Leads(NamedTuple):
 
 def leads(label: str, names: ChannelNames) -> Leads:
     """`EEG C4:M1` and `c4m1` both give c4 and m1. Both are empty if it names no electrode."""
-    parts = words(label)
-    while parts and parts[0] in names.prefixes:
+    # Nihon Kohden's `$A1` is a switch setting, not the electrode.
+    parts = [] if "$" in label else words(label)
+    while parts and (parts[0] in names.prefixes or parts[0].isdigit()):
         parts.pop(0)
     if len(parts) > 1 and parts[-1] in names.prefixes:
         parts.pop()
@@ -42,60 +44,68 @@ def recognise_roles(
 ) -> list[Role]:
     """A role for each channel. The sensor's description counts where the label says nothing."""
     present = frozenset(map(squeezed, labels))
-    roles = [
-        Role.OTHER
+    claims = [
+        _Claim(Role.OTHER)
         if unit.casefold() in _NOT_A_SIGNAL_UNITS
-        else _role(label, sensor, present, names)
+        else _claim(label, sensor, present, names)
         for label, unit, sensor in zip(labels, units, sensors, strict=True)
     ]
-    # Fp1 sees more of the eyes than of the slow waves: it is frontal only for want of F3 or F4.
-    outlying = [leads(label, names).active in names.outlying for label in labels]
-    served = {role for role, far in zip(roles, outlying, strict=True) if not far}
+    least = {claim.role: claim.doubt for claim in sorted(claims, key=lambda c: -c.doubt)}
     return [
-        Role.EEG if far and role in EEG_ROLES and role in served else role
-        for role, far in zip(roles, outlying, strict=True)
+        role if doubt == least[role] else Role.EEG if role in EEG_ROLES else Role.OTHER
+        for role, doubt in claims
     ]
 
 
-def _role(label: str, sensor: str, present: frozenset[str], names: ChannelNames) -> Role:
+class _Claim(NamedTuple):
+    """A role goes to the channels that claim it with the least doubt."""
+
+    role: Role
+    doubt: int = 0
+
+
+def _claim(label: str, sensor: str, present: frozenset[str], names: ChannelNames) -> _Claim:
     found = _matching(label, present, names.first) or _by_electrodes(label, present, names)
     found = found or _matching(label, present, names.rules)
     described = _matching(sensor, frozenset(), names.rules, whole_labels=False)
-    if found and described and described[0] in _REFINEMENTS.get(found[0], ()):
-        return described[0]
-    return next(iter(found or described), Role.OTHER)
-
-
-_REFINEMENTS = {Role.AIRFLOW: (Role.NASAL_PRESSURE,), Role.CHIN: (Role.LEG,)}
+    if found and described and described.role in _REFINEMENTS.get(found.role, ()):
+        return described
+    return found or described or _Claim(Role.OTHER)
 
 
 def _matching(
     label: str, present: frozenset[str], rules: Sequence[NameRule], *, whole_labels: bool = True
-) -> list[Role]:
-    """The role of the first rule that fits, if any does."""
+) -> _Claim | None:
+    """By the first rule that fits, if any does."""
     parts = words(label)[:_MOST_WORDS]
     whole = "".join(parts) if whole_labels else ""
     phrases = {"".join(parts[a:b]) for b in range(len(parts) + 1) for a in range(max(0, b - 4), b)}
     for rule in rules:
         if rule.beside <= present and (whole in rule.labels or any(map(rule.words.match, phrases))):
-            return [rule.role]
-    return []
+            return _Claim(rule.role, int(rule.last_resort))
+    return None
 
 
-def _by_electrodes(label: str, present: frozenset[str], names: ChannelNames) -> list[Role]:
+def _by_electrodes(label: str, present: frozenset[str], names: ChannelNames) -> _Claim | None:
     active, reference = leads(label, names)
     if not active:
-        return []
+        return None
     role, other = names.electrodes[active], names.electrodes.get(reference)
     if reference and other is None:
         # `T3 Thorax` is no EEG, though `C3-avg(M1,M2)` is.
         named = _matching(label, present, names.rules)
-        if named and named[0] not in (Role.EEG, Role.EOG):
+        if named and named.role not in (Role.EEG, Role.EOG):
             return named
     if role is Role.REFERENCE and reference:
-        return [Role.OTHER if other in (None, Role.REFERENCE) else other or Role.OTHER]
+        return _Claim(Role.OTHER if other is None or other is Role.REFERENCE else other)
     if role in EOG_ROLES:
-        return [Role.EOG if other in EOG_ROLES else role]
-    if words(label)[0] == "eog" and role in EEG_ROLES:
-        return [Role.EOG]
-    return [Role.EEG_OCCIPITAL if other is Role.EEG_OCCIPITAL else role]
+        across = other in EOG_ROLES and other is not role
+        return _Claim(Role.EOG if across else role)
+    if role is Role.REFERENCE:
+        return _Claim(role)
+    if words(label)[0] == "eog":
+        return _Claim(Role.EOG)
+    # Fp1 sees more of the eyes than of the slow waves, and two scalp electrodes cancel much of
+    # what they share. Such channels stand for their region only for want of better ones.
+    doubt = 2 * (active in names.outlying) + (other in EEG_ROLES) + (other is role)
+    return _Claim(Role.EEG_OCCIPITAL if other is Role.EEG_OCCIPITAL else role, doubt)

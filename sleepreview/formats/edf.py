@@ -2,7 +2,7 @@
 
 import math
 import re
-from bisect import bisect_right
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from sleepreview.formats import recording_limits as limits
 from sleepreview.formats.edf_annotations import annotations_of
 from sleepreview.formats.edf_header import EXPORT_AGAIN, EdfHeader, SignalHeader, read_header
 from sleepreview.formats.edf_records import digital_values, signal_bytes
+from sleepreview.formats.recording_clock import Stretch, gap_warnings, source_on_clock
 from sleepreview.formats.sample_file import SampleFile
 from sleepreview.formats.stored_recording import StoredRecording
 
@@ -44,10 +45,9 @@ def read_edf(file: SampleFile) -> StoredRecording:
     pieces = _pieces(header, annotations.record_onsets_s, warnings)
     ends_s = [round(p.onset_s + p.record_count * header.record_s, 9) for p in pieces]
     limits.check_duration(file.path, ends_s[-1])
+    limits.check_limit(file.path, len(pieces) - 1, limits.MAX_GAPS, "gaps")
     gaps = tuple(Span(end, p.onset_s) for end, p in zip(ends_s, pieces[1:], strict=False))
-    if gaps:
-        lost_s = sum(gap.duration_s for gap in gaps)
-        warnings.append(f"The recording has gaps: {len(gaps)}, of {lost_s:g} s in all.")
+    warnings += gap_warnings(gaps)
     recording = Recording(
         path=file.path,
         duration_s=ends_s[-1],
@@ -86,8 +86,10 @@ def _pieces(header: EdfHeader, onsets_s: Floats, warnings: list[str]) -> list[_P
     stated_s = delays_s[np.isfinite(delays_s)]
     steps_s = np.diff(stated_s)
     backwards = bool((steps_s < -header.record_s / 2).any())
-    # Some exporters call a file continuous although its own stamps jump.
-    if not header.discontinuous and (backwards or not (steps_s > 0.99 * header.record_s).any()):
+    # Some exporters call a file continuous although its own stamps jump. If every one of them
+    # jumps, it is the stamps that are wrong.
+    jumps = steps_s > 0.99 * header.record_s
+    if not header.discontinuous and (backwards or not jumps.any() or jumps.all()):
         return [_Piece(0.0, 0, header.record_count)]
     if backwards or len(stated_s) < len(delays_s):
         warnings.append(
@@ -121,50 +123,31 @@ def _channel(
         largest = 2.0 ** (8 * header.sample_bytes - 1)
         gain, offset, unit, extent = 1.0, 0.0, "", (-largest, largest - 1)
     rate_hz = round(signal.samples_per_record / header.record_s, 9)
-    samples = _Samples(file, header, signal, pieces, gain, offset)
-    limits.check_limit(file.path, samples.count, limits.MAX_SAMPLES, "samples in one channel")
-    return Channel(signal.label, rate_hz, unit, Role.OTHER, samples.count, samples, range=extent)
+    size = signal.samples_per_record
+    stretches = [
+        Stretch(round(onset_s * size / header.record_s), first * size, count * size)
+        for onset_s, first, count in pieces
+    ]
+    count = stretches[-1].stop
+    limits.check_limit(file.path, count, limits.MAX_SAMPLES, "samples in one channel")
+    source = source_on_clock(stretches, partial(_fill, file, header, signal, gain, offset))
+    return Channel(signal.label, rate_hz, unit, Role.OTHER, count, source, range=extent)
 
 
-class _Samples:
-    """One signal's physical values, with NaN in the gaps."""
-
-    def __init__(
-        self,
-        file: SampleFile,
-        header: EdfHeader,
-        signal: SignalHeader,
-        pieces: list[_Piece],
-        gain: float,
-        offset: float,
-    ) -> None:
-        self._file, self._header, self._signal, self._pieces = file, header, signal, pieces
-        self._gain, self._offset = gain, offset
-        size = signal.samples_per_record
-        self._starts = [round(piece.onset_s * size / header.record_s) for piece in pieces]
-        self.count = self._starts[-1] + pieces[-1].record_count * size
-
-    def __call__(self, first: int, last: int) -> Floats:
-        values = np.full(last - first, np.nan, np.float32)
-        size = self._signal.samples_per_record
-        at = max(0, bisect_right(self._starts, first) - 1)
-        while at < len(self._pieces) and (start := self._starts[at]) < last:
-            piece = self._pieces[at]
-            low, high = max(first, start), min(last, start + piece.record_count * size)
-            if low < high:
-                stored = piece.first_record * size + low - start
-                self._fill(values[low - first : high - first], stored)
-            at += 1
-        return values
-
-    def _fill(self, values: Floats, first: int) -> None:
-        """From sample `first` as the file stores them, gaps not counted."""
-        size, last = self._signal.samples_per_record, first + len(values)
-        records = first // size, -(-last // size)
-        for record, rows in signal_bytes(self._file, self._header, self._signal, *records):
-            digital, start = digital_values(rows, self._header.sample_bytes), record * size
-            low, high = max(first, start), min(last, start + len(digital))
-            # In double precision, since a 24-bit signal may ride on a large offset.
-            physical = digital[low - start : high - start] * self._gain
-            physical += self._offset
-            values[low - first : high - first] = physical
+def _fill(
+    file: SampleFile,
+    header: EdfHeader,
+    signal: SignalHeader,
+    gain: float,
+    offset: float,
+    values: Floats,
+    first: int,
+) -> None:
+    size, last = signal.samples_per_record, first + len(values)
+    for record, rows in signal_bytes(file, header, signal, first // size, -(-last // size)):
+        digital, start = digital_values(rows, header.sample_bytes), record * size
+        low, high = max(first, start), min(last, start + len(digital))
+        # In double precision, since a 24-bit signal may ride on a large offset.
+        physical = digital[low - start : high - start] * gain
+        physical += offset
+        values[low - first : high - first] = physical

@@ -42,7 +42,7 @@ def open_recording(
     chosen = {label: Role.parse(role) for label, role in (roles or {}).items()}
     own_roles, other_roles = _by_label(chosen, labels)
     channels = [
-        replace(channel, label=label, role=own_roles.get(label, role))
+        replace(channel, label=label, role=own_roles.get(label, _stated_or(channel, role)))
         for channel, label, role in zip(recording.channels, labels, recognised, strict=True)
     ]
     channels, scale_warnings = in_microvolts(channels, _scales(recording, scales or {}, labels))
@@ -55,6 +55,10 @@ def open_recording(
         derivations=tuple(replace(c, role=derived_roles.get(c.label, c.role)) for c in derived),
         warnings=(*recording.warnings, *label_warnings, *scale_warnings),
     )
+
+
+def _stated_or(channel: Channel, recognised: Role) -> Role:
+    return recognised if channel.role is Role.OTHER else channel.role
 
 
 def _unique_labels(channels: Sequence[Channel]) -> tuple[list[str], list[str]]:

@@ -9,6 +9,7 @@ MAX_CHANNELS = 512
 MAX_RATE_HZ = 1_000_000
 MAX_SAMPLES = 2**31
 MAX_RECORDS = 10_000_000
+MAX_GAPS = 100_000
 MAX_ANNOTATIONS = 1_000_000
 
 
@@ -16,7 +17,7 @@ def check_limit(path: Path, amount: float, limit: int, what: str) -> None:
     if not amount <= limit:
         raise InputError(
             path,
-            f"claims {amount:,.6g} {what}, and the limit is {limit:,}",
+            f"claims {round(amount, 2):,.12g} {what}, and the limit is {limit:,}",
             "If the file is not damaged, export a part of it.",
         )
 

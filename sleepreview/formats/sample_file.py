@@ -6,6 +6,8 @@ import os
 import stat
 import threading
 import weakref
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +19,7 @@ Bytes = NDArray[np.uint8]
 
 _SAMPLED_BLOCKS = 16
 _SAMPLED_BYTES = 4096
-_REOPEN = "Check its drive, then open the recording again."
+REOPEN = "Check its drive, then open the recording again."
 
 
 class SampleFile:
@@ -31,6 +33,7 @@ class SampleFile:
         self.path = path
         self._absolute = path.absolute()
         self._lock = threading.Lock()
+        self._close: Callable[[], object] = lambda: None
         try:
             self._open()
             self._seen = self._state()
@@ -63,15 +66,17 @@ class SampleFile:
             self._fill(rows, offset, stride)
         except OSError as error:
             cause = f"can no longer be read ({error.strerror or error})"
-            raise InputError(self.path, cause, _REOPEN) from error
+            raise InputError(self.path, cause, REOPEN) from error
 
     def _open(self) -> None:
         mode = self._absolute.stat().st_mode
         if not stat.S_ISREG(mode):
             kind = "a folder" if stat.S_ISDIR(mode) else "not an ordinary file"
             raise InputError(self.path, f"is {kind}", "Choose the file itself.")
-        self._file = io.FileIO(self._absolute)
-        weakref.finalize(self, self._file.close)
+        file = io.FileIO(self._absolute)
+        with suppress(OSError):
+            self._close()
+        self._file, self._close = file, weakref.finalize(self, file.close)
 
     def _state(self) -> tuple[int, int]:
         status = os.fstat(self._file.fileno())
@@ -80,7 +85,7 @@ class SampleFile:
     def _fill(self, rows: Bytes, offset: int, stride: int) -> None:
         if (state := self._state()) != self._seen:
             if state[0] >= self.size and self._sampled_digest() != self.fingerprint:
-                raise InputError(self.path, "was changed while it was open", _REOPEN)
+                raise InputError(self.path, "was changed while it was open", REOPEN)
             if state[0] < self.size:
                 raise self._cut_short()
             self._seen = state
@@ -95,7 +100,7 @@ class SampleFile:
             buffer = buffer[count:]
 
     def _cut_short(self) -> InputError:
-        return InputError(self.path, "was cut short while it was open", _REOPEN)
+        return InputError(self.path, "was cut short while it was open", REOPEN)
 
     def _sampled_digest(self) -> str:
         """Of the size, the header and blocks spread evenly to the end of the file."""
