@@ -47,7 +47,7 @@ def _edges_s(entries: Sequence[Entry]) -> Floats:
     # A last short epoch counts, unless it is only what a shift has pushed over the edge.
     least_s = _ON_GRID_S if _off_grid_s(entries[0].onset_s) <= _ON_GRID_S else EPOCH_S / 2
     count = max(0, math.ceil((end_s - least_s) / EPOCH_S))
-    return np.minimum(np.arange(count + 1) * EPOCH_S, max(end_s, 0)) + _TIE_S
+    return np.asarray(np.minimum(np.arange(count + 1) * EPOCH_S, max(end_s, 0)) + _TIE_S)
 
 
 def _filled_s(entries: Sequence[Entry], edges_s: Floats) -> Floats:
@@ -58,7 +58,7 @@ def _filled_s(entries: Sequence[Entry], edges_s: Floats) -> Floats:
     totals_s = np.cumsum(ends_s - onsets_s)
     times_s = np.column_stack([onsets_s, ends_s]).ravel()
     covered_s = np.column_stack([totals_s - (ends_s - onsets_s), totals_s]).ravel()
-    return np.diff(np.interp(edges_s, times_s, covered_s))
+    return np.asarray(np.diff(np.interp(edges_s, times_s, covered_s)))
 
 
 def _refuse_conflicts(raw: RawScoring, scored: list[Entry], stages: Mapping[str, Stage]) -> None:
@@ -88,8 +88,8 @@ def _regridding(scored: list[Entry]) -> list[str]:
     if all(_off_grid_s(time_s) <= JITTER_S for time_s in since_s):
         return [f"Its epochs lie {_off_grid_s(scored[0].onset_s):.3g} s off the 30 s grid. {rule}"]
     step_s = math.gcd(*(round(time_s) for time_s in since_s))
-    scoring = f"It is scored in {step_s} s epochs" if step_s > 1 else "Stages change within epochs"
-    return [f"{scoring}. {rule}"]
+    scoring = f"in {step_s} s epochs" if step_s > 1 else "by the second"
+    return [f"It is scored {scoring}. {rule}"]
 
 
 def _holes(listed: Bools, entries: Sequence[Entry]) -> list[str]:

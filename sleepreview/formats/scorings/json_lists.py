@@ -8,7 +8,7 @@ from typing import Any
 from sleepreview.domain.errors import InputError
 from sleepreview.domain.stage import EPOCH_S
 from sleepreview.formats.numbers import parse_number
-from sleepreview.formats.scorings.raw import FIVE_STAGE_CODES, Entry, RawScoring, Source
+from sleepreview.formats.scorings.raw import FIVE_STAGE_CODES, Entry, RawScoring, Source, check_size
 from sleepreview.formats.scorings.value_lists import listed_stages
 from sleepreview.formats.scorings.vocabulary import code_of
 
@@ -16,6 +16,7 @@ _LIST_KEYS = ("hypnogram", "stages", "stage", "scoring", "epochs")
 
 
 def read(text: str, source: Source) -> RawScoring:
+    check_size(source.path, text.count(",") - text.count(":"))
     content = parse_json(text, source.path)
     if isinstance(content, dict):
         lists = (content[key] for key in _LIST_KEYS if isinstance(content.get(key), list))
@@ -72,8 +73,13 @@ def _untimed_onset_s(epoch: dict[str, Any], number: int) -> float:
 
 
 def _entry(item: dict[str, Any], label: str, number: int, untimed_s: float) -> Entry:
-    onset_s = parse_number(str(item.get("start", item.get("onset_s", untimed_s))))
-    return Entry(label, onset_s, parse_number(str(item.get("end"))) - onset_s, number)
+    onset_s = _number(item, ("start", "onset", "onset_s", "start_s", "time"), untimed_s)
+    end_s = _number(item, ("end", "end_s", "stop"), math.nan)
+    return Entry(label, onset_s, _number(item, ("duration", "duration_s"), end_s - onset_s), number)
+
+
+def _number(item: dict[str, Any], keys: tuple[str, ...], absent: float) -> float:
+    return next((parse_number(str(item[key])) for key in keys if key in item), absent)
 
 
 def _label(value: object) -> str:

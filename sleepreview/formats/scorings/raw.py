@@ -84,5 +84,5 @@ def counted(count: int, noun: str) -> str:
 
 def check_size(path: Path, count: int) -> None:
     if count > MAX_ENTRIES:
-        cause = f"has more than {MAX_ENTRIES:,} rows, which is no scoring of a week or less"
+        cause = f"has more than {MAX_ENTRIES:,} entries, which is no scoring of a week or less"
         raise InputError(path, cause, "Check that it is the right file.")

@@ -62,11 +62,13 @@ def _from_text(text: str, source: Source) -> RawScoring:
         return _from_xml(text, source)
     if _JSON.match(text):
         return json_lists.read(text, source)
-    check_size(source.path, text.count("\n"))
+    # A night may also be written across one line, at about three characters a value.
+    lines = text.count("\n")
+    check_size(source.path, max(lines, len(text) // (lines + 1) // 3))
     if visbrain.is_hyp(text):
         return visbrain.read_hyp(_lines(text), source)
-    if text.lstrip('" \n')[:1] == "[" and dreams.is_dreams(lines := _lines(text)):
-        return dreams.read(lines, source)
+    if text.lstrip('" \n')[:1] == "[" and dreams.is_dreams(_lines(text)):
+        return dreams.read(_lines(text), source)
     if luna.is_annot(text):
         return luna.read(_lines(text), source)
     if not text.strip():
@@ -95,7 +97,7 @@ def _from_table(table: Table, source: Source) -> RawScoring:
     if table.width > 1:
         return tables.read(table, source)
     above = [(line, " ".join(cells).strip()) for line, cells in table.titles]
-    header = [(0, name) for name in table.header]
+    header = [(int(line) - 1, name) for name in table.header for line in table.lines[:1]]
     values = zip(table.lines.tolist(), table.texts(0), strict=True)
     return _from_lines([*above, *header, *values], source)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from sleepreview.domain.arrays import Floats
 from sleepreview.domain.errors import InputError
+from sleepreview.domain.stage import EPOCH_S
 from sleepreview.formats.clock import is_moment, parse_dates
 from sleepreview.formats.numbers import parse_number
 from sleepreview.formats.scorings.vocabulary import code_of, is_number, vocabulary
@@ -85,6 +86,8 @@ def find_columns(table: Table) -> tuple[Columns, tuple[str, ...]]:
         columns, warnings = _with_stage_column(table, columns)
     if {columns.onset, columns.epoch, columns.end, columns.duration} == {None}:
         columns = _with_time_columns(table, columns)
+    elif _is_stage_and_end(table, columns):
+        columns = replace(columns, onset=None, end=columns.onset)
     return columns, warnings
 
 
@@ -144,9 +147,10 @@ def _with_time_columns(table: Table, columns: Columns) -> Columns:
     # A named column that is not known, such as `id`, is no time unless it reads as a clock.
     times = clocks or ([c for c in rising if _looks_timed(table, numbers[c])])
     if not times:
-        # More rows than a day has epochs count seconds, which the runs of stages will show.
-        is_epoch = counting and not table.header and len(table) <= _EPOCHS_A_DAY
-        return replace(columns, epoch=counting[0]) if is_epoch else columns
+        # A count with nothing missing may be of seconds, and says no more than the rows' order.
+        epochs = [c for c in counting if numbers[c][0] > 1 or (np.diff(numbers[c]) != 1).any()]
+        is_epoch = epochs and not table.header and len(table) <= _EPOCHS_A_DAY
+        return replace(columns, epoch=epochs[0]) if is_epoch else columns
     named = columns.stage if columns.label is None else columns.label
     if not clocks and times == [1] and named == 0 and numbers[1][0] > 0:
         return replace(columns, end=1)
@@ -159,6 +163,14 @@ def _with_time_columns(table: Table, columns: Columns) -> Columns:
         duration=lengths[0] if is_length else None,
         date=dates[0] if dates else columns.date,
     )
+
+
+def _is_stage_and_end(table: Table, columns: Columns) -> bool:
+    """Visbrain's `Stage, Time` lists bouts by their ends, so no time is 0."""
+    if (table.width, columns.stage, table.find("time")) != (2, 0, 1):
+        return False
+    times = _numbers(table, 1)
+    return bool(times[0] > 0 and _rises(times) and np.median(np.diff(times, prepend=0)) > EPOCH_S)
 
 
 def _numbers(table: Table, column: int) -> Floats:

@@ -1,11 +1,13 @@
 """When each row of a scoring table starts, and how long it lasts."""
 
+import re
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
 from sleepreview.domain.arrays import Floats
+from sleepreview.domain.errors import InputError
 from sleepreview.domain.stage import EPOCH_S
 from sleepreview.formats.clock import (
     DAY_S,
@@ -22,6 +24,8 @@ from sleepreview.formats.table import Table
 from sleepreview.formats.text import folded
 
 _UNIX_TIME_S = 3e8
+_SPREADSHEET_DAY_0 = date(1899, 12, 30)
+_MNE_NO_DATE = date(1970, 1, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +51,7 @@ def read_timing(table: Table, columns: Columns, epoch_s: float | None) -> Timing
     if columns.epoch is not None:
         return _from_epochs(table, columns, _epochs(table, columns.epoch), epoch_s)
     if columns.end is not None:
-        return _from_ends(read_durations(table, columns.end))
+        return _from_end_column(table, columns.end)
     if columns.duration is not None:
         return _from_durations(read_durations(table, columns.duration))
     return None
@@ -58,17 +62,30 @@ def _from_onsets(table: Table, columns: Columns, column: int) -> Timing:
     timing = Timing(times.seconds, _durations_s(table, columns, times))
     if times.start is None:
         if times.seconds.min() < _UNIX_TIME_S:
-            return _as_samples(timing) if stated_unit_s(table, column) else timing
+            if stated_unit_s(table, column):
+                return _as_samples(timing)
+            _refuse_minutes(table, timing)
+            return timing
         note = "Its times are Unix times, with no time zone: the first row is taken as 0 s."
         return replace(timing, onset_s=times.seconds - times.seconds.min(), warnings=(note,))
     clock_s = (times.start - datetime.combine(times.start, datetime.min.time())).total_seconds()
     name = folded(table.header[column]) if table.header else ""
-    if not times.dated and columns.date is None and (clock_s == 0 or "elapsed" in name):
+    is_elapsed = not times.dated and columns.date is None and (clock_s == 0 or "elapsed" in name)
+    if is_elapsed or times.start.date() == _MNE_NO_DATE:
         return replace(timing, onset_s=times.seconds + clock_s)
     start, other = times.start, times.other_start
     if start.date() == NO_DATE and columns.date is not None:
         start, other = on_date(start, table.texts(columns.date)[int(times.seconds.argmin())])
     return replace(timing, start=start, other_start=other, clock_timed=True)
+
+
+def _refuse_minutes(table: Table, timing: Timing) -> None:
+    """In minutes an epoch lasts 0.5, and a whole day 1440."""
+    onset_s, duration_s = timing.onset_s, timing.duration_s
+    adjoin = len(onset_s) > 2 and (np.diff(onset_s) == duration_s[:-1]).all()
+    if adjoin and onset_s[-1] < DAY_S / 60 and (duration_s % 1 == 0.5).any():
+        remedy = "Put the unit in the columns' names: onset [min], duration [min], or [s]."
+        raise InputError(table.path, "its times may be minutes or seconds", remedy)
 
 
 def _as_samples(timing: Timing) -> Timing:
@@ -81,7 +98,10 @@ def _as_samples(timing: Timing) -> Timing:
 
 def on_date(start: datetime, text: str) -> tuple[datetime, datetime | None]:
     """The start on the date that the text gives, and on the other date that it may mean."""
-    starts = [datetime.combine(day, start.time()) for day in parse_dates(text.split("T")[0])]
+    days = parse_dates(text.split("T")[0])
+    if re.fullmatch(r"[3-6][0-9]{4}", text):
+        days = (_SPREADSHEET_DAY_0 + timedelta(days=int(text)),)
+    starts = [datetime.combine(day, start.time()) for day in days]
     return next(iter(starts), start), next(iter(starts[1:]), None)
 
 
@@ -137,6 +157,16 @@ def _from_epochs(table: Table, columns: Columns, epochs: Floats, epoch_s: float 
             step_s = float(duration_s[0])
     warnings = () if first else ("Its epochs count from 0; here they count from 1.",)
     return Timing((epochs - first) * step_s, duration_s, warnings=warnings)
+
+
+def _from_end_column(table: Table, column: int) -> Timing:
+    ends = read_times(table, column)
+    if not (ends.start and (ends.dated or ends.start.hour >= 12)):
+        return _from_ends(read_durations(table, column))
+    timing = _from_ends(ends.seconds + EPOCH_S)
+    note = "The first stage has no start, and was taken to last one epoch."
+    start = ends.start - timedelta(seconds=EPOCH_S)
+    return replace(timing, start=start, clock_timed=True, warnings=(*timing.warnings, note))
 
 
 def _from_ends(end_s: Floats) -> Timing:

@@ -98,7 +98,7 @@ def _detailed(entries: list[Entry], table: Table, columns: Columns) -> list[Entr
                 for row in np.flatnonzero(~np.isnan(numbers)):
                     values[row][table.header[column]] = float(numbers[row])
     return [
-        Entry(*entry[:4], channel, subtype, source, measured)
+        entry._replace(channel=channel, subtype=subtype, source=source, properties=measured)
         for entry, channel, subtype, source, measured in zip(entries, *details, values, strict=True)
     ]
 

@@ -121,6 +121,15 @@ STAGES_ONLY = {
     "visbrain": "*Duration_sec\t240.0\n*Datafile\tx.edf\nStage\tDuration\n"
     "Wake\t60.0\nN1\t90.0\nN2\t150.0\nN3\t210.0\nREM\t240.0\n",
     "stage and end": "Wake\t60\nN1\t90\nN2\t150\nN3\t210\nREM\t240\n",
+    "stage and time": "Stage,Time\nWake,60\nN1,90\nN2,150\nN3,210\nREM,240\n",
+    "stage and end by the clock": "stage,end time\n" + rows("{stage},{clock_end}"),
+    "numbered seconds": "".join(f"{i},{NIGHT.split()[i // 30]}\n" for i in range(240)),
+    "json bouts": json.dumps(
+        [
+            {"onset": onset, "duration": 30 * NIGHT.count(stage), "stage": stage}
+            for onset, stage in [(0, "W"), (60, "N1"), (90, "N2"), (150, "N3"), (210, "R")]
+        ]
+    ),
     "stage and duration": "stage,duration\nW,60\nN1,30\nN2,60\nN3,60\nR,30\n",
     "changes only": "onset,stage\n0,W\n60,N1\n90,N2\n150,N3\n210,R\n",
     "minutes": "onset [min],stage\n0,W\n0.5,W\n1,N1\n1.5,N2\n2,N2\n2.5,N3\n3,N3\n3.5,R\n",

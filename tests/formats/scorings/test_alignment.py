@@ -82,6 +82,12 @@ def test_a_timed_row_for_each_half_second(stages):
 def test_times_that_may_be_minutes_are_refused(read):
     with pytest.raises(InputError, match=r"0\.5 s apart"):
         read(SAMPLES["minutes"].replace(" [min]", ""))
+    with pytest.raises(InputError, match="minutes or seconds"):
+        read("onset,duration,stage\n0,12,W\n12,0.5,N1\n12.5,30,N2\n")
+
+
+def test_mne_counts_from_1970_where_it_knows_no_start(stages):
+    assert stages("onset,duration,description\n1970-01-01 00:01:00,30,N1\n") == "? ? N1"
 
 
 def test_a_list_of_20_s_epochs_is_known_by_the_recording_or_by_the_option(stages, recording):

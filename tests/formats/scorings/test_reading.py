@@ -11,6 +11,7 @@ import pytest
 from sleepreview.domain.errors import InputError
 from sleepreview.formats.scoring import read_scoring
 from sleepreview.formats.scorings.event_names import read_name
+from sleepreview.paths import config_dir
 from tests.formats.scorings.samples import CLOCKS, NIGHT, SAMPLES, WITH_APNEA, rows
 
 SAVINGS = {
@@ -43,6 +44,11 @@ def test_titles_semicolons_decimal_commas_and_day_first_dates(read):
 def test_midnight_shows_that_the_month_comes_first(read):
     scoring = read("time,stage\n" + rows("{clock},{stage}", days=("02/01/2024 ", "02/02/2024 ")))
     assert scoring.start == datetime(2024, 2, 1, 23, 58)
+
+
+def test_dates_as_the_day_numbers_of_a_spreadsheet(read):
+    scoring = read("date,time,stage\n" + rows("{day},{clock},{stage}", days=("45365", "45366")))
+    assert scoring.start == datetime(2024, 3, 14, 23, 58)
 
 
 def test_a_spreadsheet_with_a_cover_sheet_and_times_of_day(read):
@@ -92,8 +98,6 @@ def test_dreams_lists_fix_their_codes_and_their_step(stages):
 
 
 def test_a_lab_can_add_its_own_words(stages):
-    from sleepreview.paths import config_dir
-
     config_dir().mkdir(parents=True, exist_ok=True)
     (config_dir() / "scoring-words.toml").write_text('version = 1\n[stages]\nW = ["valve"]\n')
     assert stages("Valve\nN1\n") == "W N1"

@@ -9,6 +9,7 @@ from datetime import datetime
 import pytest
 
 from sleepreview.domain.errors import InputError
+from sleepreview.formats.recording import open_recording
 from sleepreview.formats.scoring import WRITABLE, parse_codes, read_scoring, scoring_bytes
 
 FIVE = {"0": "W", "1": "N1", "2": "N2", "3": "N3", "4": "R", "-1": "?", "8": "?"}
@@ -51,6 +52,13 @@ def test_edf_annotations_against_pyedflib(real_data):
         scoring = read_scoring(path)
         assert list(scoring.hypnogram) == [expected.get(i, "?") for i in range(max(expected) + 1)]
         assert scoring.lights_off_s == next((t for t, _, x in notes if "Lights off" in x), None)
+
+
+def test_a_hypnogram_is_fitted_to_its_recording(real_data):
+    night = open_recording(real_data / "nights" / "SC4001E0-PSG.edf")
+    path = real_data / "nights" / "SC4001EC-Hypnogram.edf"
+    scoring = read_scoring(path, recording=night)
+    assert (list(scoring.hypnogram), scoring.warnings) == (stages_of(path)[:2650], ())
 
 
 def test_dreem(real_data):
