@@ -47,7 +47,7 @@ def test_midnight_shows_that_the_month_comes_first(read):
 
 
 def test_dates_as_the_day_numbers_of_a_spreadsheet(read):
-    scoring = read("date,time,stage\n" + rows("{day},{clock},{stage}", days=("45365", "45366")))
+    scoring = read("date,time,stage\n" + rows("{day},{dotted},{stage}", days=("45365", "45366")))
     assert scoring.start == datetime(2024, 3, 14, 23, 58)
 
 
