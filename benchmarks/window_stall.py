@@ -20,6 +20,7 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from benchmarks.common import data_argument, long_night, print_table
 from sleepreview.gui.analyser import AnalysisChoice, AnalysisState
 from sleepreview.gui.application import qt_application
+from sleepreview.gui.responsiveness import kept_responsive
 from sleepreview.gui.settings import Settings
 from sleepreview.gui.window import Window
 from sleepreview.paths import HOME_VARIABLE
@@ -56,9 +57,10 @@ def measure(night: Path, method: str) -> list[list[object]]:
         window.resize(1920, 1080)
         window.show()
         window.host.open_night(night)
-        # The first page is drawn, and the analysis starts.
-        application.processEvents()
-        cases = {method: gaps_ms(window), "none": gaps_ms(window)}
+        with kept_responsive(window.host):
+            # The first page is drawn, and the analysis starts.
+            application.processEvents()
+            cases = {method: gaps_ms(window), "none": gaps_ms(window)}
         if window.host.analyser.state is not AnalysisState.DONE:
             raise RuntimeError(f"{night.name} was not analysed. {window.host.analyser.problem}")
         window.close()

@@ -16,6 +16,7 @@ from sleepreview.domain.stage import Stage
 from sleepreview.formats.atomic import refuse_to_overwrite, replacing
 from sleepreview.gui.analyser import AnalysisChoice
 from sleepreview.gui.application import qt_application
+from sleepreview.gui.responsiveness import kept_responsive
 from sleepreview.gui.settings import Settings
 from sleepreview.gui.window import Window
 from sleepreview.workspace.opening import open_workspace
@@ -70,6 +71,7 @@ def run_window(
         if screenshot:
             return _photograph(window, screenshot)
         _prepare_for_a_person(cleanup)
+        cleanup.enter_context(kept_responsive(window.host))
         application.exec()
     return ()
 

@@ -20,7 +20,7 @@ class Night:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
         self._warnings: tuple[str, ...] = ()
-        self.warnings_changed = Signal()
+        self.warnings_changed: Signal[[]] = Signal()
         self._endings = ExitStack()
 
     def subscribe(self, signal: Connectable, callback: Callable[..., object]) -> None:

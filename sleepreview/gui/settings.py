@@ -4,7 +4,7 @@ import copy
 import json
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from sleepreview.domain.errors import OutputError
 from sleepreview.formats.atomic import write_text
@@ -35,7 +35,7 @@ class Settings:
         value = self._values.get(key)
         if type(default) is float and type(value) is int:
             value = float(value)
-        return cast(T, copy.deepcopy(value)) if type(value) is type(default) else default
+        return copy.deepcopy(value) if type(value) is type(default) else default
 
     def set(self, key: str, value: object) -> None:
         value = json.loads(json.dumps(value))

@@ -1,11 +1,11 @@
 """Moments of a night as people read and type them."""
 
 import re
-from datetime import timedelta
 
 from sleepreview.domain.errors import InputError
 from sleepreview.domain.recording import Recording
 from sleepreview.domain.stage import index_at
+from sleepreview.workspace.ticks import time_text
 
 _DAY_S = 86_400
 _TIME = re.compile(r"(\+?)\s*(\d{1,3})[:h.](\d\d)(?:[:.](\d\d))?\s*(?:([ap])\.?m\.?)?")
@@ -13,11 +13,7 @@ _SECONDS = re.compile(r"\+?\s*(\d{1,9}(?:[.,]\d+)?)\s*s")
 
 
 def clock_text(recording: Recording, time_s: float) -> str:
-    """The time of day, or the time since the start, with a plus, where the clock is unknown."""
-    if recording.start is not None:
-        return f"{recording.start + timedelta(seconds=time_s):%H:%M:%S}"
-    minutes, seconds = divmod(int(time_s), 60)
-    return f"+{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return time_text(recording.start, time_s)
 
 
 def index_for(text: str, recording: Recording) -> int:

@@ -50,9 +50,14 @@ class Line:
 
 
 def why_lines(
-    analysis: "Analysis", index: int, *, asked: Stage | None = None, opened: str = ""
+    analysis: "Analysis",
+    index: int,
+    *,
+    asked: Stage | None = None,
+    most: int | None = None,
+    opened: str = "",
 ) -> list[Line]:
-    """`asked` adds every rule for that stage.
+    """`asked` adds the rules for that stage, the nearest to holding first, up to `most` of them.
 
     Any rule but the deciding one shows only the checks that it failed, unless it is `opened`.
     """
@@ -63,7 +68,7 @@ def why_lines(
         lines += _step_lines(deciding, whole=True, deciding=True)
     notes = (*_probabilities(analysis.staging.opinion, index), *trace.notes)
     lines += [Line(Style.NOTE, note) for note in notes]
-    against = analysis.why_not(index, asked) if asked else ()
+    against = sorted(analysis.why_not(index, asked), key=_distance)[:most] if asked else []
     listed = {step.rule for step in against}
     others = [step for step in trace.steps if step is not deciding and step.rule not in listed]
     for title, steps in ((f"Why not {asked}", against), ("Also tried, in order", others)):
@@ -83,6 +88,10 @@ def restaged_text(indices: Sequence[int], hypnogram: Hypnogram) -> str:
     count = f"{len(indices)} epoch{'' if len(indices) == 1 else 's'}"
     more = " and more" if len(runs) > _LISTED_RUNS else ""
     return f"The event edit restaged {count}: {', '.join(runs[:_LISTED_RUNS])}{more}."
+
+
+def _distance(step: Step) -> tuple[int, int]:
+    return sum(not check.met for check in step.checks), -sum(check.met for check in step.checks)
 
 
 def _verdict(trace: Trace, deciding: Step | None, method: str) -> Line:
@@ -106,6 +115,8 @@ def _step_lines(step: Step, *, whole: bool, deciding: bool = False) -> Iterator[
         if whole or step.met or not check.met:
             key = (step.rule, check.text)
             yield line(Style.CHECK, check.text, met=check.met, key=key, events=check.events)
+    if step.met and not deciding:
+        yield line(Style.SUMMARY, "This holds too, but gives way to the deciding rule.")
 
 
 def _probabilities(opinion: Opinion | None, index: int) -> Iterator[str]:

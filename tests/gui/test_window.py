@@ -1,3 +1,4 @@
+import gc
 import json
 import shutil
 import threading
@@ -12,6 +13,7 @@ from sleepreview.domain.stage import Stage
 from sleepreview.gui import crash_log
 from sleepreview.gui.actions import Action, Menu
 from sleepreview.gui.host import Pane
+from sleepreview.gui.responsiveness import kept_responsive
 from sleepreview.gui.settings import Settings
 from sleepreview.gui.shell.start_page import Card
 from sleepreview.gui.theme import DARK, LIGHT, contrast
@@ -139,6 +141,16 @@ def test_a_result_for_a_night_that_was_left_is_dropped(host, night_files, wait_f
         host.actions.trigger(f"file.{leave}")
     wait_for_jobs()
     assert results == []
+
+
+def test_full_garbage_collections_wait_for_a_long_job(host, wait_for_jobs):
+    usual = gc.get_threshold()
+    with kept_responsive(host):
+        host.jobs.start("Slow", lambda _: None, lambda _: None)
+        assert gc.get_threshold()[2] > 1000
+        wait_for_jobs()
+        assert gc.get_threshold() == usual
+    assert gc.get_freeze_count() == 0
 
 
 @pytest.mark.parametrize("stored", ['{"version": 99, "values": {"theme": "dark"}}', "{half"])

@@ -33,7 +33,9 @@ class _ActionList(QTreeWidget):
     chosen = Signal()
 
     def __init__(self) -> None:
-        super().__init__(rootIsDecorated=False, alternatingRowColors=True, uniformRowHeights=True)
+        super().__init__()
+        self.setRootIsDecorated(False)
+        self.setAlternatingRowColors(True)
         self.listening = False
         self.setHeaderLabels(["Menu", "Action", "Keys"])
         self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)

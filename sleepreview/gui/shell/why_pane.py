@@ -14,6 +14,7 @@ from sleepreview.gui.shell.what_if_bar import WhatIfBar
 from sleepreview.workspace.why import Line, Style, restaged_text, why_lines
 
 _ANALYSE, _RESTAGED = ("analyse",), ("restaged",)
+_RULES_SHOWN_UNASKED = 2
 
 
 class WhyPane(QWidget):
@@ -135,7 +136,8 @@ class WhyPane(QWidget):
         if (analysis := workspace.analysis) is None:
             return self._lines_without_analysis()
         opened = self._chosen[0] if self._chosen else ""
-        lines = why_lines(analysis, self._index, asked=self._question(), opened=opened)
+        most = None if self._asked else _RULES_SHOWN_UNASKED
+        lines = why_lines(analysis, self._index, asked=self._question(), most=most, opened=opened)
         if workspace.restaged:
             news = restaged_text(workspace.restaged, analysis.staging.hypnogram)
             lines.insert(0, Line(Style.NEWS, news, key=_RESTAGED))
