@@ -41,7 +41,10 @@ def eeglab(folder, name="night.set", *, inside=False, event="Snore"):
     events = [(event, 601.0, 100.0)]
     dataset = {
         "data": VALUES if inside else "night.fdt",
-        **{"nbchan": 3, "pnts": 1000, "trials": 1, "srate": 100.0},
+        "nbchan": 3,
+        "pnts": 1000,
+        "trials": 1,
+        "srate": 100.0,
         "chanlocs": np.array([(label,) for label in LABELS], [("labels", "O")]),
         "event": np.array(events, [("type", "O"), ("latency", "O"), ("duration", "O")]),
     }
