@@ -14,10 +14,6 @@ from sleepreview.measures.agreement import Agreement, agreement, coarsened
 from sleepreview.measures.consensus import Consensus, consensus, sleep_period
 from sleepreview.measures.sleep_statistics import sleep_statistics
 
-MAIN_STATISTICS = (
-    *("tst_min", "sleep_efficiency_pct", "waso_min", "sleep_latency_min", "rem_latency_min"),
-    *("n1_min", "n2_min", "n3_min", "rem_min", "n1_pct", "n2_pct", "n3_pct", "rem_pct"),
-)
 # Each level with the agreement ratio that an epoch must exceed to be in it.
 _LEVELS = (("unanimous", 1 - 1e-9), ("over 75%", 0.75), ("over half", 0.5), ("half or less", 0))
 

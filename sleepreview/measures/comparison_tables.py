@@ -4,10 +4,26 @@ from collections.abc import Iterable
 
 from sleepreview.domain.stage import Stage
 from sleepreview.measures.agreement import Agreement
-from sleepreview.measures.comparison import MAIN_STATISTICS, Comparison
-from sleepreview.measures.sleep_statistics import STATISTICS
+from sleepreview.measures.comparison import Comparison
 
 Table = list[tuple[str, ...]]
+
+# Under the short names that sleep reports use, which fit a narrow pane.
+MAIN_STATISTICS = {
+    "tst_min": "TST, min",
+    "sleep_efficiency_pct": "Efficiency, %",
+    "waso_min": "WASO, min",
+    "sleep_latency_min": "Latency, min",
+    "rem_latency_min": "R latency, min",
+    "n1_min": "N1, min",
+    "n2_min": "N2, min",
+    "n3_min": "N3, min",
+    "rem_min": "R, min",
+    "n1_pct": "N1, % of TST",
+    "n2_pct": "N2, % of TST",
+    "n3_pct": "N3, % of TST",
+    "rem_pct": "R, % of TST",
+}
 
 
 def headline(agreement: Agreement) -> str:
@@ -33,12 +49,11 @@ def confusion_table(agreement: Agreement) -> Table:
 def statistics_table(comparison: Comparison, header: tuple[str, str, str]) -> Table:
     """`header` names the scored side, the reference and their difference."""
     rows: Table = [("", *header)]
-    for name in MAIN_STATISTICS:
-        pair, statistic = comparison.statistics[name], STATISTICS[name]
+    for name, title in MAIN_STATISTICS.items():
+        pair = comparison.statistics[name]
         if pair != (None, None):
             values = (_number(value, ".1f") for value in pair)
-            difference = _number(pair.difference, "+.1f")
-            rows.append((f"{statistic.title}, {statistic.unit}", *values, difference))
+            rows.append((title, *values, _number(pair.difference, "+z.1f")))
     return rows
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from sleepreview.domain.arrays import Bools, Floats, Ints
 from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.stage import Stage
-from sleepreview.measures.agreement import coarsened, common_stages
+from sleepreview.measures.agreement import common_stages
 
 TIE_RULE = "A tie goes to the scorer who agrees most with the others, then to the one listed first."
 
@@ -41,7 +42,7 @@ class Consensus:
 def consensus(hypnograms: Sequence[Hypnogram]) -> Consensus:
     """In the stages of the coarsest scorer. Whoever left an epoch unscored has no vote on it."""
     count = max(map(len, hypnograms))
-    stages = common_stages(stage for hypnogram in hypnograms for stage in hypnogram)
+    stages = common_stages(chain.from_iterable(hypnograms))
     ballots = np.stack([_ballot(hypnogram.fitted(count), stages) for hypnogram in hypnograms])
     votes = ballots.sum(axis=0)
     leading = votes == votes.max(axis=1, keepdims=True)
@@ -61,8 +62,10 @@ def sleep_period(hypnograms: Sequence[Hypnogram]) -> range:
 
 
 def _ballot(hypnogram: Hypnogram, stages: tuple[Stage, ...]) -> Bools:
-    given = np.array(coarsened(hypnogram, stages).stages, object)
-    return np.asarray(given[:, np.newaxis] == np.array(stages, object))
+    """A row an epoch, which is true in the column of the stage that it was given."""
+    rows = np.array([[stage.covers(given) for stage in stages] for given in Stage])
+    places = {given: place for place, given in enumerate(Stage)}
+    return np.asarray(rows[list(map(places.__getitem__, hypnogram))])
 
 
 def _support(ballots: Bools) -> Floats:
