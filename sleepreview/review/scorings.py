@@ -171,6 +171,10 @@ class Scorings:
         parts[Part.STAGE] = {key: stage for key, stage in stages if stage != base.get(int(key))}
         return _sha256([original, *parts.values()])
 
+    def content_id(self, scoring_id: str) -> str:
+        """Equal for two scorings that say the same, in whichever review."""
+        return scoring_id if scoring_id in self._log.all(ORIGINALS) else self.digest(scoring_id)
+
     def _base(self, base_id: str) -> Scoring:
         known = base_id in self._log.all(ORIGINALS)
         return self._cached(f"base/{base_id}", known, lambda: self._read_original(base_id))

@@ -1,5 +1,6 @@
 """What the scoring keys do."""
 
+import textwrap
 from collections.abc import Collection, Mapping
 
 from sleepreview.domain.stage import Stage, index_at
@@ -7,6 +8,8 @@ from sleepreview.review.scorings import Part, epoch_key
 from sleepreview.workspace.access import Access
 from sleepreview.workspace.cursor import Cursor
 from sleepreview.workspace.scorings import ScoringSet
+
+_QUOTED_CHARACTERS = 60
 
 
 class Editor:
@@ -54,7 +57,8 @@ class Editor:
         text = text.strip()
         if text == self._scorings.edited.comments.get(index, ""):
             return True
-        summary = f"{_epochs([index])}: {'comment' if text else 'comment removed'}"
+        quote = textwrap.shorten(text, _QUOTED_CHARACTERS, placeholder="…")
+        summary = f"{_epochs([index])}: comment {f'“{quote}”' if text else 'removed'}"
         return self._scorings.write(summary, Part.COMMENT, {epoch_key(index): text or None}, index)
 
     def set_lights_off(self, time_s: float | None) -> bool:

@@ -25,6 +25,7 @@ NUMBERINGS = {
 
 _SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z])")
 _UNUSUAL_EPOCH_S = 7.0
+_POOR_KAPPA = 0.25
 
 
 @dataclass(frozen=True)
@@ -78,9 +79,9 @@ def is_scoring_file(path: Path) -> bool:
 
 def coverage_text(scoring: Scoring, recording: Recording) -> str:
     scored = scoring.hypnogram.scored().nonzero()[0]
-    events = counted(len(scoring.events), "event")
+    events = counted(len(scoring.events), "event") if scoring.events else "No events"
     if not scored.size:
-        return f"No stages, {events}."
+        return f"No stages. {events}."
     first, last = int(scored[0]), int(scored[-1])
     return (
         f"{scored.size} of {recording.epoch_count} epochs scored, from epoch {first + 1} "
@@ -89,13 +90,16 @@ def coverage_text(scoring: Scoring, recording: Recording) -> str:
     )
 
 
-def agreement_text(scored: Hypnogram, reference: Hypnogram, reference_name: str) -> str:
-    """Wrong codes or a wrong start show at once as poor agreement."""
+def compared(scored: Hypnogram, reference: Hypnogram, reference_name: str) -> tuple[str, bool]:
+    """A sentence on their agreement, and whether it is so poor that something must be wrong."""
     found = agreement(scored, reference)
     if found.accuracy is None:
-        return ""
+        return "", False
     kappa = "" if found.kappa is None else f" (κ {found.kappa:.2f})"
-    return f"Agrees with {reference_name} on {found.accuracy:.0%} of {found.epochs} epochs{kappa}."
+    text = f"Agrees with {reference_name} on {found.accuracy:.0%} of {found.epochs} epochs{kappa}."
+    if found.kappa is None or found.kappa >= _POOR_KAPPA:
+        return text, False
+    return f"{text} Check its start and its stage codes, and that it is of this night.", True
 
 
 def without_options(text: str) -> str:

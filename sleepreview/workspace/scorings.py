@@ -123,9 +123,8 @@ class ScoringSet:
     def adopt(self, other: Log, source_name: str) -> int:
         """Copy in another review's scorings, as one step. Returns how many were not here yet."""
         theirs = Scorings(other, len(self._blank.hypnogram))
-        ours = self._stored.ids()
-        same = {key for key in ours if theirs.digest(key) == self._stored.digest(key)}
-        ids = [key for key in theirs.ids() if key not in same]
+        ours = set(map(self._stored.content_id, self._stored.ids()))
+        ids = [key for key in theirs.ids() if theirs.content_id(key) not in ours]
         if not ids or not self._access.allows_edit():
             return 0
         records = [(key, other.get(SCORINGS, key)) for key in ids]

@@ -16,7 +16,8 @@ from sleepreview.review.database import SUFFIX
 from sleepreview.workspace.events import is_stage
 from sleepreview.workspace.importing import Choices, is_scoring_file, try_import, without_options
 
-ORDER = 21
+# Late, so that features with files of their own are asked first about a dropped table.
+ORDER = 80
 
 _BANNER = "import"
 
@@ -29,7 +30,7 @@ def install(host: Host) -> None:
             "Import a scoring…",
             partial(_choose, host),
             keys=("Ctrl+I",),
-            section="exchange",
+            section="open",
             enabled=lambda: not host.workspace.concealed,
             repeats=False,
         )

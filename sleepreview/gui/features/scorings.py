@@ -17,7 +17,7 @@ from sleepreview.review.scorings import ScoringKind, ScoringState
 
 ORDER = 20
 
-_BUTTON_CHARACTERS = 32
+_BUTTON_CHARACTERS = 44
 _KIND_WORDS = {ScoringKind.IMPORTED: "imported original", ScoringKind.PROPOSED: "proposal"}
 _SHORTCUTS = {
     "import.scoring": "Import a scoring…",

@@ -129,10 +129,14 @@ def _reopen(host: Host) -> None:
 
 def _may_close(host: Host, night: Night) -> bool:
     storage = night.workspace.storage
-    if storage.state is SaveState.UNSAVED:
-        storage.retry()
-    if storage.state is not SaveState.UNSAVED:
+    if not storage.in_trouble or storage.retry():
         return True
+    if storage.state is SaveState.SPARE:
+        return host.confirm(
+            f"{storage.detail} They are put back when you next open the night here. Until then, "
+            "other computers will not see them.",
+            "Close",
+        )
     box = message_box(
         host.window, QMessageBox.Icon.Warning, f"{storage.detail} If you close it, they are lost."
     )

@@ -31,7 +31,7 @@ from sleepreview.workspace.importing import (
     NUMBERINGS,
     Choices,
     Trial,
-    agreement_text,
+    compared,
     coverage_text,
     try_import,
     without_options,
@@ -56,6 +56,11 @@ class ImportDialog(QDialog):
         self.table.changed.connect(lambda: self._change(codes=self.table.codes))
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.insist = buttons.addButton("Use as shown", QDialogButtonBox.ButtonRole.ActionRole)
+        self.insist.clicked.connect(
+            lambda: self._change(codes=self.table.codes, offset_s=self.offset.value())
+        )
+        self.button.setDefault(True)
         buttons.accepted.connect(self._apply)
         buttons.rejected.connect(self.reject)
         self.finished.connect(self._stop_trying)
@@ -79,7 +84,7 @@ class ImportDialog(QDialog):
     def _form(self) -> QWidget:
         preview = self._trial.preview
         self.name = QLineEdit(self._path.stem)
-        self.offset = QDoubleSpinBox(suffix=" s", decimals=1, singleStep=EPOCH_S)
+        self.offset = QDoubleSpinBox(suffix=" s into the recording", decimals=1, singleStep=EPOCH_S)
         self.offset.setRange(-MAX_DURATION_S, MAX_DURATION_S)
         self.offset.setValue(preview.offset_s)
         self.offset.setToolTip("The time in the recording at which the file's own time is zero.")
@@ -95,7 +100,7 @@ class ImportDialog(QDialog):
         form.setContentsMargins(0, 0, 0, 0)
         for label, field, shown in (
             ("Name", self.name, True),
-            ("Starts after", self.offset, True),
+            ("Starts", self.offset, True),
             ("Each value lasts", self.epoch_length, self._trial.untimed),
             ("Numbering", self.numbering, any(code.label.isdigit() for code in preview.codes)),
         ):
@@ -127,26 +132,31 @@ class ImportDialog(QDialog):
     def _show(self, trial: Trial) -> None:
         self._trial, scoring = trial, trial.preview.scoring
         self.table.show_codes(trial.preview.codes)
-        self._draw(scoring)
-        self.notes.setText("\n".join(trial.warnings[:_MOST_WARNINGS]))
-        self.problem.setText(trial.problem and f"{trial.problem} Correct the choices above.")
+        doubts = self._draw(scoring)
+        self.notes.setText("\n".join([*doubts, *trial.warnings[:_MOST_WARNINGS]]))
+        self.problem.setText(trial.problem and f"{trial.problem} Change the choices above.")
+        self.insist.setVisible(scoring is None and all(code.stage for code in trial.preview.codes))
         for label in (self.summary, self.notes, self.problem):
             label.setVisible(bool(label.text()))
         self.button.setEnabled(scoring is not None and bool(_has_stages(scoring) or scoring.events))
         self.button.setText("Add the events" if self._only_adds_events else "Import")
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
-    def _draw(self, scoring: Scoring | None) -> None:
+    def _draw(self, scoring: Scoring | None) -> list[str]:
+        """Returns the doubts that the comparison raises."""
+        doubts: list[str] = []
         recording = self._workspace.recording
         stages = scoring.hypnogram if scoring else Hypnogram.unscored(recording.epoch_count)
         rows, said = {"This file": stages}, [coverage_text(scoring, recording)] if scoring else []
         if reference := self._reference():
             rows[reference[0]] = reference[1]
-            said.append(agreement_text(stages, reference[1], reference[0]))
+            text, poor = compared(stages, reference[1], reference[0])
+            (doubts if poor else said).append(text)
         if self._only_adds_events:
             said.append(f"They are added to {self._workspace.scorings.active.name}.")
         self.picture.show_hypnograms(rows)
         self.summary.setText(" ".join(filter(None, said)))
+        return doubts
 
     def _reference(self) -> tuple[str, Hypnogram] | None:
         """The method's stages come from the signals, so they are surely on time."""
