@@ -69,4 +69,4 @@ def _emg(rms_uv: Floats, rng: Generator) -> Floats:
     shaped = noise[2:] - 0.25 * noise[1:-1] - 0.75 * noise[:-2]
     shaped *= rms_uv
     shaped /= np.sqrt(1 + 0.25**2 + 0.75**2)
-    return shaped
+    return np.asarray(shaped)

@@ -48,7 +48,7 @@ def burst(event: Event, rate_hz: float, rng: Generator, *, flutter: float = 0.5)
     """The envelope of a muscle's activity: quick to start, uneven, slower to stop."""
     times_s = clock_s(event.duration_s, rate_hz)
     uneven = np.exp(flutter * wander(times_s, 0.45, rng))
-    return plateau(times_s, 0.08, min(event.duration_s / 3, 1.5)) * uneven
+    return np.asarray(plateau(times_s, 0.08, min(event.duration_s / 3, 1.5)) * uneven)
 
 
 def add_at(signal: Floats, rate_hz: float, onset_s: float, wave: Floats) -> None:

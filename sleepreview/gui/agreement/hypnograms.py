@@ -78,7 +78,7 @@ class Hypnograms(QWidget):
         several = len(pairing.references) > 1
         self._label(painter, upper, pairing.scored.name, "marked: differs", ink)
         self._label(painter, lower, pairing.reference_name, "shaded: split vote" * several, ink)
-        ticks = night_ticks(time.span, self._workspace.recording, time.width / 45)
+        ticks = night_ticks(time.span, self._workspace.recording.start, time.width / 45)
         paint_clock(painter, time, lower.bottom(), ticks, ink)
         painter.setClipRect(upper.united(lower))
         # The most divided epoch is painted last, and so shows where several share a pixel.

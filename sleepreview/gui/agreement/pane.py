@@ -40,7 +40,7 @@ class AgreementPane(QScrollArea):
         self.notice = plain_label(wrap=True, role="muted")
         self.scored = _chooser(self._choose_scored)
         self.reference = _chooser(self._choose_reference)
-        self.crop = QCheckBox("Only from first to last sleep", checked=comparing.crop)
+        self.crop = QCheckBox("Only from first to last sleep")
         self.crop.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.crop.toggled.connect(self._choose_crop)
         self.headline = plain_label(wrap=True, role="strong")
