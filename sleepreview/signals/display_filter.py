@@ -79,7 +79,8 @@ def _margin_s(filters: Filters) -> float:
 def _filter_run(run: Floats, before: int, after: int, filters: Filters, rate_hz: float) -> Floats:
     """Where a gap took the margin away, a mirror image of the run stands in for it."""
     padded = np.pad(run, (before, after), mode="symmetric") if before or after else run
-    level = padded.mean()
+    # By way of one sample, so that a flat channel stays exactly flat.
+    level = padded[0] + (padded - padded[0]).mean()
     size = _fast_size(len(padded))
     spectrum = np.fft.rfft(padded - level, size)
     spectrum *= _gain(filters, rate_hz, size)

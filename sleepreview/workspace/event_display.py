@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from datetime import datetime
 
 from sleepreview.domain.events import Event, Events, Kind, kind_name
 from sleepreview.domain.recording import MICROVOLTS, Recording
@@ -10,8 +9,8 @@ from sleepreview.domain.role import EOG_ROLES, Role
 from sleepreview.domain.span import Span
 from sleepreview.signals.measurement import Measurement
 from sleepreview.workspace.montage_fit import label_key
+from sleepreview.workspace.places_in_time import clock_text
 from sleepreview.workspace.shown_row import ShownRow
-from sleepreview.workspace.ticks import clock_text
 
 BACKGROUND_KINDS = frozenset({Kind.ALPHA, Kind.LAMF, Kind.LOW_CHIN_TONE})
 """States that last for epochs on end, and would drown the waves if they were shaded."""
@@ -45,6 +44,18 @@ _SHORT_NAMES: dict[str, str] = {
     Kind.MOVEMENT: "movement",
     Kind.DESATURATION: "desat",
     Kind.LEG_MOVEMENT: "leg",
+}
+_BRIEF_NAMES: dict[str, str] = {
+    Kind.SPINDLE: "Sp",
+    Kind.K_COMPLEX: "K",
+    Kind.SLOW_WAVE: "SW",
+    Kind.VERTEX_WAVE: "V",
+    Kind.SLOW_EYE_MOVEMENT: "SEM",
+    Kind.LOW_CHIN_TONE: "low",
+    Kind.HYPOPNEA: "H",
+    Kind.LEG_MOVEMENT: "LM",
+    # Its row's own numbers need the room, and only one kind lies there.
+    Kind.DESATURATION: "",
 }
 _UNITS = {"uv": "µV", "hz": "Hz", "s": "s", "ms": "ms", "db": "dB", "percent": "%", "pct": "%"}
 
@@ -111,7 +122,12 @@ def slow_wave_total_s(events: Events, span: Span) -> float:
     return total_s
 
 
-def short_label(event: Event) -> str:
+def short_label(event: Event, *, brief: bool = False) -> str:
+    """`brief` gives the abbreviations that scorers know, for a row with no room for more."""
+    if brief and event.kind == Kind.APNEA:
+        return f"{event.subtype[:1].upper()}A"
+    if brief and event.kind in _BRIEF_NAMES:
+        return _BRIEF_NAMES[event.kind]
     name = _SHORT_NAMES.get(event.kind) or kind_name(event.kind)
     return f"{event.subtype} {name}" if event.kind == Kind.APNEA and event.subtype else name
 
@@ -121,9 +137,9 @@ def event_title(kind: str, subtype: str = "") -> str:
     return name[:1].upper() + name[1:] + f" ({subtype.replace('_', ' ')})" * bool(subtype)
 
 
-def describe_event(event: Event, start: datetime | None) -> list[str]:
+def describe_event(event: Event, recording: Recording) -> list[str]:
     """Its name, its place, and what was measured, a line each."""
-    place = [clock_text(event.onset_s, start), f"{event.duration_s:.2f} s", event.channel]
+    place = [clock_text(recording, event.onset_s), f"{event.duration_s:.2f} s", event.channel]
     measured = [_property_text(key, value) for key, value in event.properties.items()]
     source = [f"from {event.source}"] if event.source else []
     return [

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from sleepreview.domain.errors import InputError
 from sleepreview.domain.montage import BREATHING_ROLES, Montage, Pane, Row, usual_row
 from sleepreview.domain.recording import MICROVOLTS, Channel, Recording
@@ -15,8 +17,9 @@ AUTOMATIC = "Automatic"
 _MOST_EEG_ROWS = 6
 _MOST_UNKNOWN_ROWS = 8
 _ENVELOPE_BELOW_HZ = 40.0
-# Few rows are tall rows. These keep a wave near the shape that it has on paper.
+# The fewer the rows, the taller they are. These keep a wave near the shape that it has on paper.
 _SCALE_UV_BY_ROW_COUNT = {1: 700.0, 2: 500.0, 3: 300.0, 4: 200.0, 5: 200.0}
+_SCALE_UV_BY_ROW_COUNT |= dict.fromkeys(range(8, 11), 100.0)
 _WITHOUT_EEG_ROLES = (Role.PULSE, Role.PLETH, Role.ACTIVITY, Role.ACCELEROMETER)
 
 
@@ -97,10 +100,20 @@ def label_key(label: str) -> str:
 
 
 def _best(recording: Recording, role: Role, most: int = 1) -> list[Channel]:
-    """A bare electrode gives way to a derivation that is made from it."""
+    """A bare electrode gives way to a derivation made from it, and a dead sensor to a live one."""
     channels = recording.with_role(role)
     active = {label_key(c.label.rpartition("-")[0]) for c in channels if "-" in c.label}
-    return [c for c in channels if label_key(c.label) not in active][:most]
+    channels = [c for c in channels if label_key(c.label) not in active]
+    if len(channels) > most and role in BREATHING_ROLES:
+        channels.sort(key=_is_flat)
+    return channels[:most]
+
+
+def _is_flat(channel: Channel) -> bool:
+    duration_s = channel.sample_count / channel.rate_hz
+    glances = [channel.read(at * duration_s, at * duration_s + 10) for at in (0.2, 0.5, 0.8)]
+    samples = np.concatenate(glances)
+    return len(np.unique(samples[np.isfinite(samples)])) < 2
 
 
 def _left_first(channels: list[Channel]) -> list[Channel]:

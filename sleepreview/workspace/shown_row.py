@@ -44,7 +44,7 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """A line for each stretch between gaps. `bottom` and `top` are the values at the row's edges."""
+    """A line for each stretch between gaps. `bottom` and `top` are the row's edge values."""
 
     lines: tuple[Line, ...]
     bottom: float
@@ -63,6 +63,13 @@ class ShownRow:
             row.role in _LEVEL_ROLES or is_envelope(self.channel)
         )
         """A level such as SpO2 is read off a scale, where a wave swings about its middle."""
+
+    @property
+    def title(self) -> str:
+        """A chin derivation is often named by its electrodes' numbers alone, such as `1-2`."""
+        label = self.row.label
+        numbered = self.row.role is Role.CHIN and sum(map(str.isalpha, label)) < 2
+        return f"Chin {label}" if numbered else label
 
     @property
     def unit(self) -> str:

@@ -3,9 +3,10 @@
 import html
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import (
     QBrush,
     QColor,
@@ -15,6 +16,7 @@ from PySide6.QtGui import (
     QPainter,
     QPen,
     QPolygonF,
+    QStaticText,
     QWheelEvent,
 )
 from shiboken6 import VoidPtr
@@ -25,6 +27,14 @@ from sleepreview.gui.theme import Theme
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
+
+
+class Word(NamedTuple):
+    """Text that is laid out once, for what every page repeats."""
+
+    laid_out: QStaticText
+    font: QFont
+    size: QSizeF
 
 
 class Ink:
@@ -40,6 +50,7 @@ class Ink:
         self.metrics = QFontMetricsF(self.small)
         self.line_px = round(self.metrics.height())
         self.gutter_px = round(7.4 * self.line_px)
+        self.word = lru_cache(maxsize=512)(self._word)
         self.width_px = lru_cache(maxsize=512)(self.metrics.horizontalAdvance)
 
     def tiny(self, height_px: float) -> QFont:
@@ -47,6 +58,19 @@ class Ink:
         font = QFont(self.small)
         font.setPixelSize(min(round(height_px), self.small.pixelSize()))
         return font
+
+    def _word(self, text: str, *, tiny: bool = False, bold: bool = False) -> Word:
+        font = self.tiny(0.8 * self.small.pixelSize()) if tiny else QFont(self.small)
+        font.setBold(bold)
+        laid_out = QStaticText(" ".join(text.split()))
+        laid_out.setTextFormat(Qt.TextFormat.PlainText)
+        laid_out.prepare(font=font)
+        return Word(laid_out, font, laid_out.size())
+
+    def stamp(self, painter: QPainter, word: Word, left: float, top: float, colour: str) -> None:
+        painter.setFont(word.font)
+        painter.setPen(paint(colour))
+        painter.drawStaticText(round(left), round(top), word.laid_out)
 
     def write(
         self,

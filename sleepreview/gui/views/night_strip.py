@@ -1,6 +1,7 @@
 """The whole night at a glance, with the current page marked. A click goes there."""
 
 from itertools import accumulate, pairwise
+from textwrap import wrap
 
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
@@ -25,13 +26,17 @@ from sleepreview.gui.views.scene import TimeScale, epoch_span
 from sleepreview.gui.views.strip_contents import StripContents
 from sleepreview.gui.views.strip_rows import LEVELS, HypnogramRow, StripRow
 from sleepreview.workspace.overview import sleep_period, window_within
-from sleepreview.workspace.ticks import clock_text, night_ticks
+from sleepreview.workspace.places_in_time import clock_text
+from sleepreview.workspace.ticks import night_ticks
 from sleepreview.workspace.workspace import Workspace
 
 _USUAL_SHARE_OF_WINDOW = 0.185
+_ROOMY_SHARE_OF_WINDOW = 0.21
 _MOST_SHARE_OF_WINDOW = 0.25
+_USUAL_ROW_COUNT = 6
 _SHORTEST_S = 600.0
 _ZOOM_STEP = 1.4
+_TITLE_LETTERS = 13
 _TICK_PX = 70
 _CURSOR_PX = 6
 
@@ -58,8 +63,11 @@ class NightStrip(QWidget):
 
     def refresh(self) -> None:
         self.rows = self.contents.rows(self.hidden_parts)
-        most_px = round(self.window().height() * _MOST_SHARE_OF_WINDOW)
-        self.setMinimumHeight(min(self._height_px(0), most_px))
+        window_px, least_px = self.window().height(), self._height_px(0)
+        if len(self.rows) > _USUAL_ROW_COUNT:
+            # A splitter makes room for new rows only if it must.
+            least_px = max(least_px, min(self._height_px(1), window_px * _ROOMY_SHARE_OF_WINDOW))
+        self.setMinimumHeight(round(min(least_px, window_px * _MOST_SHARE_OF_WINDOW)))
         self._redraw()
 
     def set_theme(self, theme: Theme) -> None:
@@ -114,7 +122,7 @@ class NightStrip(QWidget):
         if not self.time.left <= point.x() <= self.time.right:
             return [row.title] if row and row.title else []
         index = self._index_at(point)
-        clock = clock_text(index * EPOCH_S, self._workspace.recording.start)
+        clock = clock_text(self._workspace.recording, index * EPOCH_S)
         if self._workspace.concealed:
             return [f"Epoch {index + 1} · {clock}"]
         [mark] = epoch_marks(self._workspace, range(index, index + 1))
@@ -257,7 +265,16 @@ class NightStrip(QWidget):
                 )
                 ink.write(painter, line, stage.value, ink.theme.text, RIGHT, font)
             room.setRight(room.right() - 1.5 * ink.line_px)
-        ink.write(painter, room, row.title, ink.theme.muted, RIGHT)
+        lines = wrap(
+            row.title,
+            _TITLE_LETTERS,
+            max_lines=max(int(room.height() / ink.line_px), 1),
+            placeholder="…",
+        )
+        lines = lines if len(lines) > 1 else [row.title]
+        for place, text in enumerate(lines):
+            down_px = (place - (len(lines) - 1) / 2) * ink.line_px
+            ink.write(painter, room.translated(0, down_px), text, ink.theme.muted, RIGHT)
 
     def _paint_lights(self, painter: QPainter, time: TimeScale) -> None:
         """What lies outside lights off to lights on is veiled."""

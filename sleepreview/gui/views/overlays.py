@@ -11,13 +11,17 @@ from sleepreview.domain.events import Event, Kind
 from sleepreview.domain.span import Span
 from sleepreview.gui.views.ink import Ink, fill_shape, hairline, paint
 from sleepreview.gui.views.scene import Frame, Scene
-from sleepreview.workspace.event_display import BACKGROUND_KINDS, Placement, short_label
+from sleepreview.workspace.event_display import (
+    BACKGROUND_KINDS,
+    BREATHING_KINDS,
+    Placement,
+    short_label,
+)
 
 _BAR_PX = 3
 _LEAST_WIDTH_PX = 2
-_LANE_LEVELS = 3
+_ROOMY_ROW_LINES = 3
 _LABEL_GAP_PX = 14
-_MOST_LABEL_SHIFT_PX = 70
 _OUTLINES = {"dashed": Qt.PenStyle.DashLine, "frame": Qt.PenStyle.SolidLine}
 
 
@@ -41,16 +45,11 @@ class Box:
 
 def lay_out_events(events: Sequence[Event], frame: Frame, placement: Placement) -> list[Box]:
     rows = [(row.top(), row.height()) for row in map(frame.row, range(frame.row_count))]
-    lane_px = frame.rows_top - frame.lane_top
-    lane_ends_s = [-float("inf")] * _LANE_LEVELS
     boxes = []
     for event in events:
         position = placement.position(event)
         if position is None:
-            free = (level for level, end_s in enumerate(lane_ends_s) if end_s <= event.onset_s)
-            level = next(free, _LANE_LEVELS - 1)
-            lane_ends_s[level] = max(lane_ends_s[level], event.end_s)
-            top, height = frame.lane_top + level * lane_px + 1.0, lane_px - 1.0
+            top, height = frame.lane_top + 1.0, frame.rows_top - frame.lane_top - 1.0
         elif event.kind in BACKGROUND_KINDS:
             raised = _BAR_PX + 1 if event.kind == Kind.ALPHA else 0
             top, height = sum(rows[position]) - _BAR_PX - 1 - raised, _BAR_PX
@@ -128,46 +127,46 @@ def paint_selected(painter: QPainter, rect: QRectF, ink: Ink, *, proposed: bool)
 def paint_labels(
     painter: QPainter, boxes: Sequence[Box], frame: Frame, scene: Scene, ink: Ink
 ) -> None:
-    """Each event is named where there is room. A run of one kind is named once."""
+    """Behind the waves, where there is room. A run of one kind is named once."""
+    cramped = frame.row_px < _ROOMY_ROW_LINES * ink.line_px
     taken: dict[float, float] = defaultdict(float)
     run_ends: dict[tuple[float, str, bool], float] = {}
     for box in boxes:
-        event, rect = box.event, box.rect
-        text = short_label(event)[:40] + "?" * (event.id in scene.proposed)
-        if box.position is None and event.channel:
+        event, rect, in_lane = box.event, box.rect, box.position is None
+        by_person, brief = event.id in scene.by_person, cramped and not in_lane
+        text = short_label(event, brief=brief)[:40] + "?" * (event.id in scene.proposed)
+        if in_lane and event.channel and event.kind not in BREATHING_KINDS:
             text += f" · {event.channel}"
-        top = rect.top() + (box.position is not None)
-        if box.is_bar and box.position is not None:
-            top = frame.row(box.position).bottom() - ink.line_px
-        by_person = event.id in scene.by_person
+        word = ink.word(text, tiny=brief, bold=by_person)
+        width, height = word.size.width() + 4, word.size.height()
+        top = rect.top() - height + 1 if box.is_bar else rect.top()
         run = top, text, by_person
-        run_end = run_ends.get(run, -_LABEL_GAP_PX)
-        if rect.left() < run_end + _LABEL_GAP_PX:
-            run_ends[run] = max(run_end, rect.right())
+        if rect.left() < run_ends.get(run, -_LABEL_GAP_PX) + _LABEL_GAP_PX:
+            run_ends[run] = max(run_ends[run], rect.right())
             continue
-        left = max(rect.left(), taken[top])
-        if left > min(rect.right(), rect.left() + _MOST_LABEL_SHIFT_PX):
+        left = min(max(rect.left(), taken[top]), frame.time.right - width)
+        if left < taken[top] or (left > rect.right() and not in_lane):
             continue
-        tag = ink.tag_rect(text, left, top)
-        tag.moveRight(min(tag.right(), frame.time.right))
-        if tag.left() >= taken[top]:
-            colour = ink.legible(ink.theme.kind(event.kind))
-            (ink.solid_tag if by_person else ink.tag)(painter, tag, text, colour)
-            taken[top] = tag.right() + 2
-            run_ends[run] = max(rect.right(), tag.right())
+        ink.stamp(painter, word, left + 2, top, ink.legible(ink.theme.kind(event.kind)))
+        taken[top] = left + width + 2
+        run_ends[run] = max(rect.right(), left + width)
 
 
 def paint_links(painter: QPainter, boxes: Sequence[Box], scene: Scene, ink: Ink) -> None:
-    """An arrow from the end of each cause to the start of its effect."""
+    """An arrow from each cause to the start of its effect."""
     rects = {box.event.id: box.rect for box in boxes} if scene.links else {}
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for cause, effect in scene.links:
         if cause in rects and effect in rects:
-            start = QPointF(rects[cause].right(), rects[cause].center().y())
             x, y = rects[effect].left(), rects[effect].center().y()
+            if rects[cause].contains(x, y):
+                continue
+            from_x = max(min(rects[cause].right(), x - 22), rects[cause].left())
+            downwards = y > rects[cause].center().y()
+            start = QPointF(from_x, rects[cause].bottom() if downwards else rects[cause].top())
             path = QPainterPath(start)
-            path.cubicTo(start + QPointF(16, 0), QPointF(x - 22, y), QPointF(x - 4, y))
+            path.quadTo(QPointF(min(from_x, x - 10), y), QPointF(x - 4, y))
             painter.strokePath(path, QPen(paint(ink.theme.accent), 1.3))
             fill_shape(painter, ink.theme.accent, (x, y), (x - 6, y - 3.5), (x - 6, y + 3.5))
     painter.restore()

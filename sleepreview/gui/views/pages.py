@@ -19,7 +19,7 @@ MONTAGE_SETTING = "views.montage"
 
 _SHARE_SETTING = "views.breathing_share"
 _BREATHING_ROW_WEIGHT = 0.42
-_MOST_BREATHING_SHARE = 0.35
+_MOST_BREATHING_SHARE = 0.33
 
 
 class Pages(QSplitter):

@@ -8,7 +8,7 @@ from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent, QRegion
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from sleepreview.domain.errors import SleepreviewError
-from sleepreview.domain.events import Event, Events, Kind
+from sleepreview.domain.events import Event, Events
 from sleepreview.domain.montage import Pane
 from sleepreview.domain.recording import Recording, ScaleOrigin
 from sleepreview.domain.role import Role
@@ -91,10 +91,10 @@ class SignalView(QWidget):
     def frame(self) -> Frame:
         line_px, scene = self.ink.line_px, self.scene
         right = max(self.width() - RIGHT_MARGIN_PX, self.ink.gutter_px + 1)
-        lane_top = line_px + 7 if scene.epochs else 0
+        lane_top = line_px + 4 if scene.epochs else 0
         rows_top = lane_top + line_px + 1
-        axis_top = self.height() - line_px - 3
-        tracks_px = min(len(scene.tracks) * (line_px + 6), axis_top // 4)
+        axis_top = self.height() - line_px - 1
+        tracks_px = min(len(scene.tracks) * max(line_px, axis_top // 32), axis_top // 4)
         return Frame(
             TimeScale(scene.page, self.ink.gutter_px, right),
             lane_top,
@@ -131,7 +131,7 @@ class SignalView(QWidget):
 
     def describe(self, event: Event) -> list[str]:
         proposed = ["proposed, not yet accepted"] * (event.id in self.scene.proposed)
-        return describe_event(event, self.recording.start) + proposed
+        return describe_event(event, self.recording) + proposed
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
@@ -188,18 +188,17 @@ class SignalView(QWidget):
         overlays.paint_boxes(painter, boxes, frame, scene, ink)
         for box in lit:
             overlays.paint_lit(painter, box, frame, ink)
+        overlays.paint_labels(painter, boxes, frame, scene, ink)
         for position, wave in enumerate(self.waves):
             if position == self._guided:
                 waves.paint_guides(painter, wave, ink)
             waves.paint_wave(painter, wave, waves.wave_colour(wave.shown, ink))
             self._light_up(painter, wave, [box for box in lit if box.position == position])
         overlays.paint_links(painter, boxes, scene, ink)
-        overlays.paint_labels(painter, boxes, frame, scene, ink)
         for wave in self.waves:
             if wave.shown.is_level and wave.shown.row.role in (Role.SPO2, Role.PULSE):
                 waves.paint_readings(painter, wave, frame, ink)
         timeline.paint_lights(painter, frame, scene, ink)
-        self._paint_slow_wave_total(painter, frame)
 
     def _light_up(self, painter: QPainter, wave: Wave, boxes: list[Box]) -> None:
         """The wave itself takes the event's colour."""
@@ -212,13 +211,6 @@ class SignalView(QWidget):
             painter.setClipRegion(region, Qt.ClipOperation.IntersectClip)
             waves.paint_wave(painter, wave, self.ink.legible(self.ink.theme.kind(kind)), bold=True)
             painter.restore()
-
-    def _paint_slow_wave_total(self, painter: QPainter, frame: Frame) -> None:
-        if total_s := self.scene.slow_waves_s:
-            text = f"slow waves {total_s:.1f} s = {total_s / EPOCH_S:.0%} of the epoch"
-            tag = self.ink.tag_rect(text, 0, frame.lane_top + 1)
-            tag.moveRight(frame.time.right - 2)
-            self.ink.tag(painter, tag, text, self.ink.legible(self.ink.theme.kind(Kind.SLOW_WAVE)))
 
 
 def _describe_row(shown: ShownRow) -> list[str]:

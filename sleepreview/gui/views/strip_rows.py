@@ -43,7 +43,7 @@ EVENT_LANES = (
 
 @dataclass(frozen=True)
 class StripRow:
-    """`lines` are its least and its usual height, in lines of small print. Equal rows look alike."""
+    """`lines` are its least and usual height, in lines of small print. Equal rows look alike."""
 
     title: str
     lines: tuple[float, float]
@@ -134,7 +134,7 @@ class HypnogramRow(StripRow):
 
 @dataclass(frozen=True)
 class DensityRow(StripRow):
-    """The stages' probabilities, stacked with wake on top. One colour from top to bottom is sure."""
+    """The stages' probabilities, stacked with wake on top. A column of one colour is sure."""
 
     opinion: Opinion
 

@@ -7,6 +7,7 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from sleepreview.domain.arrays import Floats
+from sleepreview.domain.events import Kind
 from sleepreview.domain.recording import Recording
 from sleepreview.domain.span import Span
 from sleepreview.domain.stage import EPOCH_S, Stage
@@ -94,7 +95,20 @@ def paint_epoch_band(painter: QPainter, frame: Frame, scene: Scene, ink: Ink) ->
         current = mark.span == scene.current and scene.page.duration_s > EPOCH_S
         if current:
             painter.fillRect(cell, paint(ink.theme.selection))
+        if mark.span == scene.current and scene.slow_waves_s:
+            cell.setRight(_paint_slow_wave_total(painter, cell, scene.slow_waves_s, ink))
         _paint_epoch(painter, cell, mark, ink)
+
+
+def _paint_slow_wave_total(painter: QPainter, cell: QRectF, total_s: float, ink: Ink) -> float:
+    """At the cell's right, in as many words as fit. Gives its left edge."""
+    total = f"{total_s:.1f} s = {total_s / EPOCH_S:.0%}"
+    for text in (f"slow waves {total} of the epoch", f"SW {total}", f"{total_s:.1f} s"):
+        if (width := ink.width_px(text) + 4) < cell.width() - 3 * ink.line_px:
+            room = QRectF(cell.right() - width, 0, width - 2, cell.height())
+            ink.write(painter, room, text, ink.legible(ink.theme.kind(Kind.SLOW_WAVE)), RIGHT)
+            return room.left()
+    return cell.right()
 
 
 def _paint_epoch(painter: QPainter, cell: QRectF, mark: EpochMark, ink: Ink) -> None:
@@ -103,7 +117,7 @@ def _paint_epoch(painter: QPainter, cell: QRectF, mark: EpochMark, ink: Ink) -> 
     roomy = cell.width() > 12 * ink.line_px
     text = mark.stage.value if scored else "unscored" if roomy else "–"
     width = min(max(ink.width_px(text) + 10, 2 * ink.line_px), cell.width() - 2)
-    chip = QRectF(cell.left() + 1, 2, width, cell.height() - 4)
+    chip = QRectF(cell.left() + 1, 1, width, cell.height() - 2)
     colour = theme.stage(mark.stage)
     if scored and not mark.proposed:
         painter.fillRect(chip, paint(colour))

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QFont, QPainter, QPolygonF
+from PySide6.QtGui import QPainter, QPolygonF
 
 from sleepreview.domain.arrays import Floats
+from sleepreview.domain.recording import ScaleOrigin
 from sleepreview.domain.role import EEG_ROLES, EOG_ROLES, Role
-from sleepreview.gui.views.ink import RIGHT, Ink, hairline, paint, polyline
+from sleepreview.gui.views.ink import Ink, Word, hairline, paint, polyline
 from sleepreview.gui.views.scene import Frame
 from sleepreview.workspace.event_display import number
 from sleepreview.workspace.shown_row import Curve, ShownRow, readings, round_step
@@ -21,7 +22,6 @@ _FREE_ROLES = (*EEG_ROLES, *EOG_ROLES)
 _EEG_REACH_ROWS = 1.25
 _OTHER_REACH_ROWS = 0.2
 _LEVEL_INSET_PX = 3
-_BOLD_WIDTH = 1.16
 _READING_PX = 46
 _HUES = {
     **dict.fromkeys(EOG_ROLES, "blue"),
@@ -75,7 +75,7 @@ def wave_colour(shown: ShownRow, ink: Ink) -> str:
 
 
 def paint_wave(painter: QPainter, wave: Wave, colour: str, *, bold: bool = False) -> None:
-    """Thicker lines are hairlines drawn again a pixel away, which is far quicker than a wide pen."""
+    """A thicker line is a hairline drawn again a pixel away: far quicker than a wide pen."""
     pixel = 1 / painter.device().devicePixelRatioF()
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -97,18 +97,17 @@ def paint_guides(painter: QPainter, wave: Wave, ink: Ink) -> None:
 
 def paint_readings(painter: QPainter, wave: Wave, frame: Frame, ink: Ink) -> None:
     """Numbers along SpO2 and pulse."""
-    taken = frame.time.left
+    taken, cramped = frame.time.left, wave.rect.height() < 2 * ink.line_px
     for time_s, value in readings(
         wave.curve, frame.time.span, int(wave.rect.width() / _READING_PX)
     ):
-        text, y = f"{value:.0f}", wave.y(value)
-        left = frame.time.x(time_s) - ink.width_px(text) / 2
-        if left < taken or left + ink.width_px(text) > frame.time.right:
-            continue
-        top = y + 1 if y < wave.rect.center().y() else y - ink.line_px - 1
-        rect = QRectF(left, top, ink.width_px(text) + 1, ink.line_px)
-        ink.write(painter, rect, text, ink.theme.text)
-        taken = rect.right() + 4
+        word, y = ink.word(f"{value:.0f}", tiny=cramped), wave.y(value)
+        width, height = word.size.width(), word.size.height()
+        left = frame.time.x(time_s) - width / 2
+        if left >= taken and left + width <= frame.time.right:
+            top = y if y < wave.rect.center().y() else y - height
+            ink.stamp(painter, word, left, top, ink.theme.text)
+            taken = left + width + 6
 
 
 def paint_label(painter: QPainter, wave: Wave, ink: Ink, *, selected: bool) -> None:
@@ -118,23 +117,24 @@ def paint_label(painter: QPainter, wave: Wave, ink: Ink, *, selected: bool) -> N
     if selected:
         painter.fillRect(cell, paint(theme.selection))
         painter.fillRect(QRectF(0, cell.top(), 3, cell.height()), paint(theme.accent))
-    two_lines = cell.height() >= 2 * ink.line_px
-    top = cell.center().y() - ink.line_px * (1 if two_lines else 0.5)
-    line = QRectF(3, round(top), cell.width() - 11, ink.line_px)
-    name, font = _fitted_name(wave.shown.row.label, line.width(), ink)
-    ink.write(painter, line, name, wave_colour(wave.shown, ink), RIGHT, font)
-    if two_lines:
-        text = _scale_text(painter, wave, ink)
-        ink.write(painter, line.translated(0, ink.line_px), text, theme.muted, RIGHT)
+    room_px = cell.width() - 10
+    name = _fitted_name(wave.shown.title, room_px, ink)
+    lines = [(name, wave_colour(wave.shown, ink))]
+    scale = ink.word(_scale_text(painter, wave, ink), tiny=cell.height() < 2.4 * ink.line_px)
+    if name.size.height() + scale.size.height() <= cell.height() + 3:
+        lines.append((scale, theme.muted))
+    top = cell.center().y() - sum(word.size.height() - 1 for word, _ in lines) / 2
+    for word, colour in lines:
+        ink.stamp(painter, word, room_px + 2 - word.size.width(), top, colour)
+        top += word.size.height() - 1
 
 
-def _fitted_name(label: str, width_px: float, ink: Ink) -> tuple[str, QFont]:
-    """In a narrow margin a name gives up its bold first, and then a prefix such as `EEG`."""
-    if ink.width_px(label) * _BOLD_WIDTH <= width_px:
-        return label, ink.small_bold
-    kind, _, rest = label.partition(" ")
-    shortens = ink.width_px(label) > width_px and kind in ("EEG", "EOG", "EMG", "Resp")
-    return rest if shortens and rest else label, ink.small
+def _fitted_name(label: str, width_px: float, ink: Ink) -> Word:
+    """In a narrow margin a name gives up its bold first, then its size, then its middle."""
+    for word in (ink.word(label, bold=True), ink.word(label), ink.word(label, tiny=True)):
+        if word.size.width() <= width_px:
+            return word
+    return ink.word(ink.metrics.elidedText(label, Qt.TextElideMode.ElideMiddle, width_px))
 
 
 def _scale_text(painter: QPainter, wave: Wave, ink: Ink) -> str:
@@ -153,7 +153,8 @@ def _scale_text(painter: QPainter, wave: Wave, ink: Ink) -> str:
     ):
         size = 2 * SLOW_WAVE_GUIDE_UV
     _paint_bar(painter, wave, middle - size / 2, middle + size / 2, ink)
-    return f"{'−↑ ' if shown.row.negative_up else ''}{number(size)} {shown.unit}"
+    about = "≈" * (shown.channel.scale_origin is ScaleOrigin.ESTIMATED)
+    return f"{'−↑ ' * shown.row.negative_up}{about}{number(size)} {shown.unit}"
 
 
 def _paint_bar(painter: QPainter, wave: Wave, low: float, high: float, ink: Ink) -> None:
