@@ -1,14 +1,13 @@
 """The `sleepreview` command: finds the subcommand, and turns errors into plain messages."""
 
-import importlib
 import io
-import pkgutil
 import sys
 from typing import Any
 
 import click
 
 from sleepreview.cli import commands
+from sleepreview.cli.module_group import ModuleGroup
 from sleepreview.domain.errors import SleepreviewError
 from sleepreview.version import __version__
 
@@ -16,18 +15,7 @@ _WINDOW_COMMAND = "open"
 _BAD_INPUT_EXIT = 2
 
 
-class _Commands(click.Group):
-    """Imports only the command that is asked for, so that each one starts quickly."""
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
-            return None
-        command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
-        return command
-
+class _Commands(ModuleGroup):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if not args or args[0] not in (*self.list_commands(ctx), "-h", "--help", "--version"):
             args = [_WINDOW_COMMAND, *args]
@@ -41,7 +29,9 @@ class _Commands(click.Group):
             ctx.exit(_BAD_INPUT_EXIT)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands, package=commands, context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(__version__, prog_name="sleepreview")
 def cli() -> None:
     """A second reader for sleep studies.

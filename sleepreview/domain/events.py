@@ -34,6 +34,20 @@ class Kind(StrEnum):
     LEG_MOVEMENT = "leg_movement"
 
 
+class Subtype(StrEnum):
+    """The subtypes that the staging detectors give."""
+
+    FAST = "fast"
+    """Of LAMF: the fast activity of wake."""
+    READING = "reading"
+    """Of a rapid eye movement."""
+    WITH_AROUSAL = "with_arousal"
+    """Of a K-complex."""
+
+
+K_COMPLEX_AROUSAL_S = 1.0
+"""An arousal that begins during a K-complex, or this soon after it, belongs with it."""
+
 _KIND_NAMES: dict[str, str] = {
     Kind.LAMF: "low-amplitude mixed frequency",
     Kind.K_COMPLEX: "K-complex",

@@ -118,6 +118,6 @@ class Recording:
 
     def with_role(self, *roles: Role) -> list[Channel]:
         """Channels to score from, in the order of `roles`. A derivation replaces its parts."""
-        parts = {label for derived in self.derivations for label in derived.derived_from}
+        parts = {label for c in (*self.channels, *self.derivations) for label in c.derived_from}
         usable = [*self.derivations, *(c for c in self.channels if c.label not in parts)]
         return [channel for role in roles for channel in usable if channel.role is role]

@@ -1,8 +1,9 @@
 """Why an epoch got its stage."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import overload
 
 from sleepreview.domain.arrays import Floats
 from sleepreview.domain.events import Event
@@ -62,6 +63,24 @@ class Trace:
     @property
     def epoch(self) -> int:
         return self.index + 1
+
+
+class LazyTraces(Sequence[Trace]):
+    """Each is put into words when it is asked for, which keeps restaging quick."""
+
+    def __init__(self, count: int, build: Callable[[int], Trace]) -> None:
+        self._indices, self._build = range(count), build
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    @overload
+    def __getitem__(self, index: int) -> Trace: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Trace]: ...
+    def __getitem__(self, index: int | slice) -> Trace | list[Trace]:
+        chosen = self._indices[index]
+        return self._build(chosen) if isinstance(chosen, int) else list(map(self._build, chosen))
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,6 +33,21 @@ def without_mains(samples: Floats, rate_hz: float) -> Floats:
     return _both_ways(sections, samples)
 
 
+def high_pass_without_mains(samples: Floats, rate_hz: float, low_hz: float) -> Floats:
+    """For measuring muscle. Mains and its first harmonics go, also where they are aliased.
+
+    One pass is enough, since a delay of some milliseconds does not change a level.
+    """
+    sections = [signal.butter(4, low_hz, "highpass", fs=rate_hz, output="sos")]
+    lines_hz = {hz * harmonic % rate_hz for hz in MAINS_HZ for harmonic in (1, 2, 3)}
+    for hz in sorted({min(hz, rate_hz - hz) for hz in lines_hz}):
+        if hz + 2 >= rate_hz / 2:
+            sections.append(signal.butter(2, rate_hz / 2 - 4, fs=rate_hz, output="sos"))
+        elif hz > low_hz:
+            sections.append(signal.tf2sos(*signal.iirnotch(hz, hz / 4, fs=rate_hz)))
+    return np.asarray(signal.sosfilt(np.vstack(sections), samples), dtype=np.float32)
+
+
 def _both_ways(sections: list[Floats], samples: Floats) -> Floats:
     if not sections or len(samples) < 2:
         return samples

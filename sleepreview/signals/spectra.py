@@ -19,7 +19,10 @@ class Spectra:
 
     def band(self, low_hz: float, high_hz: float) -> Floats:
         """Power at each step from `low_hz` to `high_hz`, both included."""
-        return np.asarray(self.power_uv2[:, self._columns(low_hz, high_hz)].sum(axis=1))
+        return np.asarray(self.columns(low_hz, high_hz).sum(axis=1))
+
+    def columns(self, low_hz: float, high_hz: float) -> Floats:
+        return self.power_uv2[:, self._columns(low_hz, high_hz)]
 
     def peak_hz(self, low_hz: float, high_hz: float) -> Floats:
         columns = self._columns(low_hz, high_hz)

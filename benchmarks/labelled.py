@@ -1,0 +1,83 @@
+"""The public recordings with expert labels, as the benchmarks and tests use them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from sleepreview.domain.hypnogram import Hypnogram
+from sleepreview.domain.recording import Channel, Recording
+from sleepreview.domain.role import Role
+from sleepreview.domain.stage import Stage
+from sleepreview.formats.channel_scales import in_microvolts
+from sleepreview.formats.recording import open_recording
+from sleepreview.formats.scoring import read_scoring
+
+DREAMS_RATES_HZ = {1: 100, 3: 50, 5: 200}
+_DREAMS_STAGES = {5: "W", 4: "R", 3: "N1", 2: "N2", 1: "N3", 0: "N3"}
+_SC4001_INDICES = range(961, 1802)
+_WINDOW_ROLES = {"eeg": Role.EEG_OCCIPITAL, "eog": Role.EOG_LEFT, "chin": Role.CHIN}
+
+
+class Labelled(NamedTuple):
+    name: str
+    recording: Recording
+    expert: Hypnogram
+
+
+def in_memory(name: str, *channels: Channel) -> Recording:
+    return Recording(Path(name), channels[0].sample_count / channels[0].rate_hz, channels)
+
+
+def sc4001(data: Path) -> Labelled:
+    """The whole 22 hours, with labels for the sleep period and half an hour on each side."""
+    stages = read_scoring(data / "nights" / "SC4001EC-Hypnogram.edf").hypnogram
+    kept = (stage if i in _SC4001_INDICES else Stage.UNSCORED for i, stage in enumerate(stages))
+    recording = open_recording(data / "nights" / "SC4001E0-PSG.edf")
+    return Labelled("SC4001", recording, Hypnogram.of(kept).fitted(recording.epoch_count))
+
+
+def ucddb018(data: Path) -> Labelled:
+    expert = read_scoring(data / "nights" / "ucddb018.csv").hypnogram
+    return Labelled("ucddb018", open_recording(data / "nights" / "ucddb018.edf"), expert)
+
+
+def dreams(data: Path, number: int) -> Labelled:
+    samples = np.loadtxt(data / "spindles" / f"excerpt{number}.txt", skiprows=1)
+    eeg = Channel.of("EEG", samples, rate_hz=DREAMS_RATES_HZ[number], role=Role.EEG_CENTRAL)
+    codes = np.loadtxt(data / "spindles" / f"Hypnogram_excerpt{number}.txt", skiprows=1, dtype=int)
+    commonest = [max(row, key=row.count) for row in codes.reshape(-1, 6).tolist()]
+    expert = Hypnogram.of(_DREAMS_STAGES.get(code, "?") for code in commonest)
+    return Labelled(f"DREAMS {number}", in_memory(f"excerpt{number}", eeg), expert)
+
+
+def dreams_spindles(data: Path, number: int) -> np.ndarray:
+    """Both experts' marks, as rows of onset and duration."""
+    files = sorted((data / "spindles").glob(f"Visual_scoring?_excerpt{number}.txt"))
+    return np.vstack([np.loadtxt(file, skiprows=1, ndmin=2) for file in files])
+
+
+def wake_and_n3(data: Path) -> Iterator[Labelled]:
+    """Each patient's W and N3 epochs, joined end to end."""
+    for file in sorted((data / "wake-and-n3").glob("*.npz")):
+        with np.load(file) as stored:
+            order = np.argsort(stored["epoch"])
+            samples, stages = stored["eeg"][order].ravel(), stored["stage"][order]
+        eeg = Channel.of("EEG", samples, rate_hz=128, role=Role.EEG, unit="")
+        recording = in_memory(file.stem, *in_microvolts([eeg], {})[0])
+        yield Labelled(file.stem, recording, Hypnogram.of(stages))
+
+
+def windows(data: Path, label: str) -> Iterator[Recording]:
+    """Each 60 s window as a recording of its own."""
+    with np.load(data / "windows" / f"{label}.npz") as stored:
+        signals = {name: stored[name] for name in _WINDOW_ROLES}
+    for row in range(len(signals["eeg"])):
+        yield in_memory(
+            f"{label} {row}",
+            *(
+                Channel.of(name, signals[name][row], rate_hz=200, role=role)
+                for name, role in _WINDOW_ROLES.items()
+            ),
+        )

@@ -1,0 +1,46 @@
+"""K-complexes: a sharp negative wave and a positive one after it, standing out together."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sleepreview.detectors.background import Background
+from sleepreview.detectors.half_waves import HalfWaves
+from sleepreview.detectors.marks import STEPS_PER_S, Marks
+from sleepreview.detectors.settings import KComplexSettings
+from sleepreview.domain.events import K_COMPLEX_AROUSAL_S, Kind, Subtype
+from sleepreview.signals.filters import moving_median
+
+_LONGEST_NEGATIVE_S = 1.0
+_SMALLER_PHASE_SHARE = 0.2
+
+
+def detect_k_complexes(
+    background: Background, halves: HalfWaves, settings: KComplexSettings
+) -> Marks:
+    first = np.flatnonzero(halves.peak_uv[:-1] < halves.peak_uv[1:])
+    onset_s, end_s = halves.onset_s[first], halves.end_s[first + 1]
+    trough_uv, crest_uv = halves.peak_uv[first], halves.peak_uv[first + 1]
+    amplitude_uv = crest_uv - trough_uv
+    # The peak-to-peak size of a sine with the power that is usual in the surrounding 20 s.
+    around_uv = np.sqrt(8 * moving_median(background.band(0.5, 8), 20 * STEPS_PER_S + 1))
+    standing_out = amplitude_uv / around_uv[(onset_s * STEPS_PER_S).astype(int)]
+    properties = {"amplitude_uv": amplitude_uv, "times_background": standing_out}
+    return Marks(Kind.K_COMPLEX, background.lead, onset_s, end_s, properties).where(
+        (amplitude_uv >= settings.amplitude_uv[0])
+        & (amplitude_uv <= settings.amplitude_uv[1])
+        & (standing_out >= settings.background_factor)
+        & (np.minimum(-trough_uv, crest_uv) >= _SMALLER_PHASE_SHARE * amplitude_uv)
+        & (halves.duration_s[first] <= _LONGEST_NEGATIVE_S)
+        & (end_s - onset_s >= settings.duration_s[0])
+        & (end_s - onset_s <= settings.duration_s[1])
+    )
+
+
+def with_arousals_named(k_complexes: Marks, arousals: Marks) -> Marks:
+    begun_before = np.searchsorted(arousals.onset_s, k_complexes.onset_s)
+    begun_by_end = np.searchsorted(
+        arousals.onset_s, k_complexes.end_s + K_COMPLEX_AROUSAL_S, side="right"
+    )
+    subtypes = np.where(begun_by_end > begun_before, Subtype.WITH_AROUSAL.value, "")
+    return replace(k_complexes, subtypes=subtypes.tolist())
