@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from sleepreview.domain.errors import InputError, OutputError
 from sleepreview.domain.recording import Recording
@@ -21,7 +20,8 @@ from sleepreview.review.entry import Entry, Json
 _BOOKMARK_VERSION = 1
 
 
-class Position(NamedTuple):
+@dataclass(frozen=True)
+class Position:
     """Where to open a night. Either is unknown if it is `None` or empty."""
 
     index: int | None
@@ -94,7 +94,7 @@ class Places:
             case _:
                 left, steps = Position(None, ""), 0
         edited = [entry.index for entry in entries[steps:] if entry.index is not None]
-        return left._replace(index=edited[-1]) if edited else left
+        return Position(edited[-1], left.scoring_id) if edited else left
 
     def former(self) -> Iterator["Places"]:
         """Places where this recording has been opened and no longer is. A copy is not a move."""

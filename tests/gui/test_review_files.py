@@ -4,10 +4,15 @@ import os
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QToolButton
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QToolButton
 
+from sleepreview.domain.events import Event, Events
+from sleepreview.domain.recording import Channel, Recording
+from sleepreview.domain.role import Role
 from sleepreview.domain.stage import Stage
+from sleepreview.formats.edf_writer import write_recording
 from sleepreview.formats.scoring import WRITABLE, read_scoring
 from sleepreview.gui.features import storage
 from sleepreview.gui.review.import_dialog import ImportDialog
@@ -18,8 +23,9 @@ needs_posix = pytest.mark.skipif(os.name != "posix", reason="Windows holds an op
 
 
 def click(window, text):
+    QApplication.processEvents()
     buttons = window.banners.findChildren(QToolButton)
-    next(b for b in buttons if b.text() == text and not b.parent().isHidden()).click()
+    next(b for b in buttons if b.text() == text and b.isVisible()).click()
 
 
 def banners(window):
@@ -94,6 +100,32 @@ def test_an_unknown_label_must_be_given_a_stage(workspace, preview, wait_for_job
     assert len(workspace.scorings.all) == 1
 
 
+def test_an_implausible_numbering_is_held_back_until_it_is_chosen(
+    real_data, workspace, preview, wait_for_jobs
+):
+    dialog = preview((real_data / "formats/scorings/dublin-digits.txt").read_text())
+    assert not dialog.button.isEnabled()
+    dialog.insist.click()
+    wait_for_jobs()
+    assert dialog.button.isEnabled()
+    dialog.numbering.textActivated.emit("0 W, 1 R, 2–5 (Dublin)")
+    wait_for_jobs()
+    assert " ".join(dialog.table.codes.values()) == "W R N1 N2 N3 N3"
+    dialog.reject()
+
+
+def test_a_recordings_own_stages_are_offered(empty_window, tmp_path, wait_for_jobs):
+    window, path = empty_window, tmp_path / "staged.edf"
+    channel = Channel.of("C4-M1", np.sin(np.arange(6000)) * 30, rate_hz=100, role=Role.EEG_CENTRAL)
+    stages = Events([Event("Sleep stage W", 0, 30), Event("Sleep stage N1", 30, 30)])
+    write_recording(Recording(path, 60.0, (channel,), annotations=stages), path)
+    window.host.open_night(path)
+    click(window, "Import them…")
+    wait_for_jobs()
+    window.findChild(ImportDialog).button.click()
+    assert (window.host.workspace.hypnogram.stages, banners(window)) == (("W", "N1"), "")
+
+
 def test_a_file_of_events_joins_the_scoring_in_hand(workspace, preview):
     stages = workspace.hypnogram
     preview("onset_s,duration_s,kind\n100,5,arousal\n", "events.csv").button.click()
@@ -128,6 +160,14 @@ def test_every_format_is_exported_beside_the_night_and_reads_back(
         host.actions.trigger(f"export.{name}")
         assert text in Path(suggested[-1]).read_text("utf-8-sig")
     assert [path.read_bytes() for path in night_files] == before
+
+
+def test_with_nothing_scored_the_methods_stages_are_offered(analysed, save_as, monkeypatch):
+    workspace, suggested = analysed.workspace, save_as()
+    workspace.scorings.new("Empty")
+    monkeypatch.setattr(analysed, "confirm", lambda question, _: "AASM rules" in question)
+    analysed.actions.trigger("export.csv")
+    assert read_scoring(suggested[0]).hypnogram == workspace.analysis.staging.hypnogram
 
 
 def test_an_export_never_replaces_a_recording(window, press, save_as, night_files, tmp_path):

@@ -1,17 +1,15 @@
 """Scorings, history and sign-off, through the window."""
 
-from PySide6.QtWidgets import QLabel, QMessageBox, QToolButton
+from PySide6.QtWidgets import QApplication, QLabel, QMessageBox, QToolButton
 
 from sleepreview.domain.stage import Stage
 from sleepreview.gui.review.form_dialog import FormDialog
 
 
 def button(parent, text):
-    return next(
-        found
-        for found in parent.findChildren(QToolButton)
-        if found.text().startswith(text) and not found.isHidden() and not found.parent().isHidden()
-    )
+    QApplication.processEvents()
+    buttons = parent.findChildren(QToolButton)
+    return next(found for found in buttons if found.text().startswith(text) and found.isVisible())
 
 
 def scoring_menu(window):

@@ -26,7 +26,7 @@ def demo(request, tmp_path):
 def test_everything_in_it_is_read(demo):
     review = read_review(demo)
     original, corrected, second = review.scorings
-    assert (original.name, original.kind) == ("demo-scoring", "imported")
+    assert (original.name, original.kind) == ("simulated-scoring", "imported")
     assert Counter(original.hypnogram) == {"N2": 395, "R": 203, "N3": 158, "W": 82, "N1": 62}
     assert [(e.kind, e.onset_s) for e in original.events] == [("arousal", 3000), ("apnea", 6000)]
     assert corrected.hypnogram.differences(original.hypnogram) == [100]

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QLabel
 from sleepreview.domain.stage import Stage
 from sleepreview.formats.scorings.raw import counted
 from sleepreview.gui.actions import Action, Menu
+from sleepreview.gui.banners import Buttons
 from sleepreview.gui.host import Host, Night
 from sleepreview.gui.review.form_dialog import FormDialog
 from sleepreview.gui.review.scorer import score_as
@@ -86,7 +87,7 @@ def _follow(host: Host, label: QLabel, night: Night) -> None:
         set_role(label, "good" if signature.intact else "warning")
         if was.id == now.id and was.signature and was.signature.intact and not signature.intact:
             text = f"This scoring is no longer the one that was signed off ({signed})."
-            buttons = {
+            buttons: Buttons = {
                 "Back to what was signed": scorings.return_to_signed,
                 "Sign off again…": partial(host.actions.trigger, "scoring.sign"),
             }

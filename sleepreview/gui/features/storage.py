@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from sleepreview.domain.errors import SleepreviewError
 from sleepreview.gui.actions import Action, Menu
+from sleepreview.gui.banners import Buttons
 from sleepreview.gui.host import Host, Level, Night
 from sleepreview.gui.jobs import Lane
 from sleepreview.gui.review.file_names import ask_where_to_save
@@ -63,7 +64,10 @@ def _show_state(host: Host) -> None:
     storage = host.workspace.storage
     if storage.in_trouble:
         level = Level.ERROR if storage.state is SaveState.UNSAVED else Level.WARNING
-        buttons = {"Try again": partial(_save, host), "Save elsewhere…": partial(_move, host)}
+        buttons: Buttons = {
+            "Try again": partial(_save, host),
+            "Save elsewhere…": partial(_move, host),
+        }
         host.banner(_BANNER, storage.detail, level, buttons)
     elif storage.state is SaveState.READ_ONLY:
         text = f"Read-only. {storage.detail}"

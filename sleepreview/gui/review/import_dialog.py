@@ -178,11 +178,13 @@ class ImportDialog(QDialog):
             return
         name = self.name.text().strip() or scoring.name
         if self._only_adds_events:
-            self._workspace.events.add_imported(name, scoring.events)
+            if self._workspace.events.add_imported(name, scoring.events):
+                self._host.say(f"Added the events of {self._path.name}.")
         else:
             self._workspace.scorings.add_imported(replace(scoring, name=name))
             self._night.warn(f"{name}: {warning}" for warning in self._trial.warnings)
-        self._host.say(f"Imported {self._path.name}.")
+            kept = "" if self._workspace.editable else ", until this read-only night is closed"
+            self._host.say(f"Imported {self._path.name}{kept}.")
         self.accept()
 
 
