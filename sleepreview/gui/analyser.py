@@ -1,6 +1,6 @@
 """Runs the staging analysis of the open night in the background."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import partial
 from pathlib import Path
@@ -13,6 +13,7 @@ from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Recording
 from sleepreview.domain.span import Span
 from sleepreview.gui.jobs import Jobs, Lane
+from sleepreview.workspace.why import why_lines
 from sleepreview.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -34,6 +35,20 @@ class AnalysisChoice:
     profile_path: Path | None = None
     span: Span | None = None
     use_cache: bool = True
+
+    def with_method(self, method: str) -> "AnalysisChoice":
+        """The published method has a kind of profile of its own."""
+        fits = (method == "published") == (self.method == "published")
+        return replace(self, method=method, profile_path=self.profile_path if fits else None)
+
+    def check_profile(self) -> None:
+        """Raises `InputError` for a file that the method cannot use."""
+        if self.profile_path is not None:
+            from sleepreview.rules.profile import load_profile
+            from sleepreview.rules.published_profile import load_published_profile
+
+            load = load_published_profile if self.method == "published" else load_profile
+            load(self.profile_path)
 
 
 class AnalysisState(Enum):
@@ -95,11 +110,16 @@ def _analyse(recording: Recording, choice: AnalysisChoice, progress: Progress) -
     from sleepreview.analysis.pipeline import analyse
     from sleepreview.rules.profile import load_profile
 
-    return analyse(
+    published = choice.method == "published"
+    analysis = analyse(
         recording,
         method=choice.method,
-        profile=load_profile(choice.profile_path) if choice.profile_path else None,
+        profile=None if published else load_profile(choice.profile_path),
+        published_profile=choice.profile_path if published else None,
         span=choice.span,
         use_cache=choice.use_cache,
         progress=progress,
     )
+    # What is worked out on first use is worked out here, and not on the window's thread.
+    why_lines(analysis, 0)
+    return analysis

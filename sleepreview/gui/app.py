@@ -4,6 +4,7 @@ import signal
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, Qt, QTimer
@@ -49,6 +50,8 @@ def run_window(
     """
     if screenshot:
         refuse_to_overwrite([screenshot], [*filter(None, [recording_path]), *scoring_paths])
+    choice = AnalysisChoice(method, profile_path, use_cache=use_cache)
+    choice.check_profile()
     with ExitStack() as cleanup:
         opened = part = None
         if recording_path:
@@ -63,7 +66,7 @@ def run_window(
         window = Window(Settings(stored=not screenshot), theme=theme)
         cleanup.callback(_dispose, window)
         cleanup.enter_context(window.crashes.installed())
-        window.host.analyser.choice = AnalysisChoice(method, profile_path, part, use_cache)
+        window.host.analyser.choice = replace(choice, span=part)
         window.install_features()
         _show(window, size, on_screen=not screenshot)
         if opened:

@@ -175,7 +175,7 @@ class Panes(QMainWindow):
             if area == Area.BOTTOM.value:
                 self.resizeDocks([dock], [self.height() // 3], Qt.Orientation.Vertical)
             else:
-                share, least = (0.14, 30) if area == Area.LEFT.value else (0.2, 44)
+                share, least = (0.14, 30) if area == Area.LEFT.value else (0.2, 50)
                 width = max(round(self.window().width() * share), least * character)
                 self.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
 

@@ -59,23 +59,26 @@ def why_lines(
 ) -> list[Line]:
     """`asked` adds the rules for that stage, the nearest to holding first, up to `most` of them.
 
-    Any rule but the deciding one shows only the checks that it failed, unless it is `opened`.
+    A rule that did not decide shows only the checks that it failed, unless its line is `opened`.
     """
     trace = analysis.staging.traces[index]
-    deciding = next((step for step in reversed(trace.steps) if step.rule == trace.rule), None)
-    lines = [_verdict(trace, deciding, analysis.method)]
-    if deciding is not None:
-        lines += _step_lines(deciding, whole=True, deciding=True)
+    deciding = [step for step in trace.steps if step.met and step.stage is trace.stage][::-1]
+    lines = [_verdict(trace)]
+    for step in deciding:
+        lines += _step_lines(step, whole=True, deciding=True)
     notes = (*_probabilities(analysis.staging.opinion, index), *trace.notes)
-    lines += [Line(Style.NOTE, note) for note in notes]
+    lines += [Line(Style.NOTE, note) for note in notes if note not in analysis.warnings]
     against = sorted(analysis.why_not(index, asked), key=_distance)[:most] if asked else []
-    listed = {step.rule for step in against}
-    others = [step for step in trace.steps if step is not deciding and step.rule not in listed]
+    listed = set(map(_name, (*deciding, *against)))
+    others = [step for step in trace.steps if _name(step) not in listed]
     for title, steps in ((f"Why not {asked}", against), ("Also tried, in order", others)):
         if steps:
             lines.append(Line(Style.HEADING, title))
         for step in steps:
-            lines += _step_lines(step, whole=step.rule == opened)
+            lines += _step_lines(step, whole=_name(step) == opened)
+    # What holds for every epoch comes last, where it is not read a thousand times.
+    if general := [Line(Style.NOTE, note) for note in trace.notes if note in analysis.warnings]:
+        lines += [Line(Style.HEADING, "For the whole night"), *general]
     return lines
 
 
@@ -94,12 +97,20 @@ def _distance(step: Step) -> tuple[int, int]:
     return sum(not check.met for check in step.checks), -sum(check.met for check in step.checks)
 
 
-def _verdict(trace: Trace, deciding: Step | None, method: str) -> Line:
+def _name(step: Step) -> str:
+    """A model's one rule is tried for each stage."""
+    return f"{step.stage} {step.rule}"
+
+
+def _verdict(trace: Trace) -> Line:
+    from sleepreview.rules.with_model import BOTH_AGREE, RULES_DECIDE
+
     if trace.stage is Stage.UNSCORED:
         return Line(Style.VERDICT, "Not staged", deciding=True)
-    by_model = method == "yasa" or (deciding is not None and deciding.origin is Origin.MODEL)
+    by_model = any(step.rule == trace.rule and step.origin is Origin.MODEL for step in trace.steps)
+    joint = {BOTH_AGREE: "by both", RULES_DECIDE: "by the rules"}
+    text = joint.get(trace.rule, "by YASA" if by_model else "by the rules")
     sure = "" if trace.confidence is None else f"confidence {trace.confidence:.0%}"
-    text = "by YASA" if by_model else "by the rules"
     return Line(Style.VERDICT, text, sure, trace.stage, deciding=True)
 
 
@@ -107,16 +118,16 @@ def _step_lines(step: Step, *, whole: bool, deciding: bool = False) -> Iterator[
     # The rules are loaded with the analysis, after the first page is drawn.
     from sleepreview.rules.catalogue import rule_info
 
-    line = partial(Line, deciding=deciding, key=(step.rule,), events=step.events)
+    line = partial(Line, deciding=deciding, key=(_name(step),), events=step.events)
     yield line(Style.RULE, step.rule, _WHOSE[step.origin], None if deciding else step.stage)
     if whole:
         yield line(Style.SUMMARY, rule_info(step.rule).summary)
     for check in step.checks:
         if whole or step.met or not check.met:
-            key = (step.rule, check.text)
+            key = (_name(step), check.text)
             yield line(Style.CHECK, check.text, met=check.met, key=key, events=check.events)
     if step.met and not deciding:
-        yield line(Style.SUMMARY, "This holds too, but gives way to the deciding rule.")
+        yield line(Style.SUMMARY, "This holds too, but gives way.")
 
 
 def _probabilities(opinion: Opinion | None, index: int) -> Iterator[str]:
@@ -124,4 +135,5 @@ def _probabilities(opinion: Opinion | None, index: int) -> Iterator[str]:
         pairs = sorted(zip(opinion.probabilities[index], opinion.stages, strict=True), reverse=True)
         likely = [f"{stage} {share:.0%}" for share, stage in pairs if share >= _LEAST_LISTED]
         if likely:
-            yield f"YASA’s probabilities: {', '.join(likely)}"
+            whose = "Rules and YASA together" if opinion.name == "combined" else "YASA"
+            yield f"{whose}: {', '.join(likely)}"

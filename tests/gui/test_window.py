@@ -183,6 +183,7 @@ def test_a_screenshot_has_the_size_asked_for(qapp, run, night_files, tmp_path):
     [
         (["--epoch", "21"], "has no epoch 21"),
         (["--scoring", "absent.csv"], "absent.csv"),
+        (["--profile", "absent.toml"], "absent.toml"),
         (["--size", "big"], "is not a size"),
         (["--role", "X9=chin"], "has no channel 'X9'"),
     ],

@@ -82,10 +82,6 @@ def command(
     for name, value in about_a_night.items():
         if recording is None and value is not None:
             raise InputError(name, "needs a recording", "Name one, as in: sleepreview night.edf.")
-    if profile is not None:
-        from sleepreview.rules.profile import load_profile
-
-        load_profile(profile)
     try:
         from sleepreview.gui.app import run_window
     except ImportError as error:

@@ -118,7 +118,7 @@ def _is_method(host: Host, method: str) -> bool:
 
 
 def _use_method(host: Host, method: str) -> None:
-    host.analyser.choice = replace(host.analyser.choice, method=method)
+    host.analyser.choice = host.analyser.choice.with_method(method)
     _start(host)
 
 
@@ -137,11 +137,10 @@ def _choose_profile(host: Host) -> None:
 
 
 def _use_profile(host: Host, path: Path | None) -> None:
-    from sleepreview.rules.profile import load_profile
-
+    choice = replace(host.analyser.choice, profile_path=path)
     # A bad file is refused here, while the present result still stands.
-    load_profile(path)
-    host.analyser.choice = replace(host.analyser.choice, profile_path=path)
+    choice.check_profile()
+    host.analyser.choice = choice
     _start(host)
 
 

@@ -15,7 +15,11 @@ from sleepreview.gui.widgets import plain_tooltip
 from sleepreview.review.scorings import ScoringKind
 from sleepreview.workspace.places_in_time import clock_text
 
-_METHOD_SAYS = {"yasa": "YASA says", "combined": "combined says", "published": "published say"}
+_METHOD_SAYS = {
+    "yasa": "YASA says",
+    "combined": "combined says",
+    "published": "published rules say",
+}
 _NO_ANALYSIS = {AnalysisState.RUNNING: "analysing…"}
 _SEPARATOR = " · "
 _MARGIN = 10

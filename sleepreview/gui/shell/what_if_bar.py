@@ -25,6 +25,7 @@ class WhatIfBar(QFrame):
         self.setProperty("role", "footer")
         self._host, self._workspace = host, night.workspace
         self._question: tuple[object, int, Stage | None] = (None, 0, None)
+        self._heading = plain_label(role="heading")
         self.answer = plain_label(wrap=True)
         self.answer.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.answer.hide()
@@ -43,8 +44,8 @@ class WhatIfBar(QFrame):
         layout.setContentsMargins(10, 6, 10, 6)
         layout.setSpacing(4)
         # The answer opens upwards, so that the buttons stay under the pointer.
+        layout.addWidget(self._heading)
         layout.addWidget(self.answer)
-        layout.addWidget(plain_label("What would make this…", role="heading"))
         layout.addLayout(row)
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._seek)
@@ -62,7 +63,10 @@ class WhatIfBar(QFrame):
             return
         if job := self._host.jobs.find(_JOB_KEY):
             job.cancel()
-        self.answer.setText(f"To be {asked}: …")
+        self._heading.setText(
+            f"What would make this {asked}?" if asked else "What would make this…"
+        )
+        self.answer.setText("…")
         self.answer.setVisible(asked is not None)
         self._pause.start()
 
@@ -79,6 +83,5 @@ class WhatIfBar(QFrame):
             )
 
     def _show_answer(self, answer: WhatIf) -> None:
-        opening = "To be" if answer.possible else "It cannot be"
-        self.answer.setText(f"{opening} {answer.stage}: {answer.text}")
+        self.answer.setText(answer.text)
         self.answered.emit(answer)
