@@ -25,7 +25,6 @@ SIMULATED_MARK = "simulated"
 
 # Time stamps are rounded, so a record may seem this late without a gap before it.
 _JITTER_S = 0.005
-_LARGEST_VALUE = 1e20
 
 
 class _Piece(NamedTuple):
@@ -118,7 +117,7 @@ def _channel(
     (low, high), (digital_low, digital_high) = signal.physical, signal.digital
     gain = (high - low) / (digital_high - digital_low or math.nan)
     offset, unit, extent = low - digital_low * gain, signal.unit, (min(low, high), max(low, high))
-    if not (0 < abs(gain) * 2**24 < _LARGEST_VALUE and abs(offset) < _LARGEST_VALUE):
+    if not (0 < abs(gain) * 2**24 < limits.LARGEST_VALUE and abs(offset) < limits.LARGEST_VALUE):
         warnings.append(f"{signal.label} has no usable calibration, so its raw numbers are used.")
         largest = 2.0 ** (8 * header.sample_bytes - 1)
         gain, offset, unit, extent = 1.0, 0.0, "", (-largest, largest - 1)

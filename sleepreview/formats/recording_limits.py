@@ -11,6 +11,7 @@ MAX_SAMPLES = 2**31
 MAX_RECORDS = 10_000_000
 MAX_GAPS = 100_000
 MAX_ANNOTATIONS = 1_000_000
+LARGEST_VALUE = 1e20
 
 
 def check_limit(path: Path, amount: float, limit: int, what: str) -> None:

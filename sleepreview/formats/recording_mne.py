@@ -1,8 +1,9 @@
 """BrainVision, EEGLAB, FIF and Nihon Kohden recordings, read through MNE."""
 
 import hashlib
+import subprocess
+import sys
 import threading
-from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
@@ -10,6 +11,8 @@ from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from sleepreview.domain.arrays import Floats
 from sleepreview.domain.errors import InputError
@@ -20,19 +23,15 @@ from sleepreview.domain.span import Span
 from sleepreview.formats import recording_limits as limits
 from sleepreview.formats import recording_segments as segments
 from sleepreview.formats.edf_header import EXPORT_AGAIN
-from sleepreview.formats.recording_clock import Stretch, gap_warnings, source_on_clock
+from sleepreview.formats.recording_clock import gap_warnings, source_on_clock
 from sleepreview.formats.recording_segments import Segment
 from sleepreview.formats.sample_file import REOPEN, SampleFile
 from sleepreview.formats.stored_recording import StoredRecording
 
 _SAMPLES_AT_ONCE = 2**18
-# Nihon Kohden stamps whole seconds, so a shorter pause cannot be told from none.
-_SHORTEST_PAUSE_S = 1.0
 _FIF_UNITS = {107: "V", 110: "S", 114: "°C"}
 # MNE calls a channel EEG for want of anything better, so that type says nothing.
 _TELLING_TYPES = ("eog", "emg", "ecg", "temperature", "gsr")
-_JOINS = ("boundary", "BAD boundary")
-_SKIP = "BAD_ACQ_SKIP"
 
 _Unit = tuple[str, float]
 """A channel's unit, and what MNE's values are multiplied by to be in it."""
@@ -60,9 +59,18 @@ def read_brainvision(file: SampleFile) -> StoredRecording:
 def read_eeglab(file: SampleFile) -> StoredRecording:
     remedy = "Save one continuous dataset from EEGLAB again, and not in MATLAB's 7.3 format."
     with _reading(file.path, "EEGLAB", remedy) as io:
+        if _crashes_scipy(file.path):
+            raise InputError(file.path, "is a damaged MATLAB file", remedy)
         # MNE finds samples inside the file later only if its name ends as it expects.
         raw = io.read_raw_eeglab(file.path, preload=file.path.suffix != ".set")
         return _stored(file, raw, [(MICROVOLTS, 1e6)] * len(raw.ch_names))
+
+
+def _crashes_scipy(path: Path) -> bool:
+    """One wrong byte can make SciPy's reader kill its process, so another process tries first."""
+    trial = "import sys, scipy.io; scipy.io.loadmat(sys.argv[1])"
+    done = subprocess.run([sys.executable, "-P", "-c", trial, path], capture_output=True)
+    return done.returncode not in (0, 1)
 
 
 def read_fif(file: SampleFile) -> StoredRecording:
@@ -112,7 +120,7 @@ def _stored(
         Event(str(text), float(onset_s), float(duration_s), source=path.name)
         for text, (onset_s, duration_s) in zip(raw.annotations.description, notes, strict=True)
     ]
-    stretches, warnings = _stretches(parts, marks, int(raw.n_times), rate_hz)
+    stretches, warnings = segments.stretches_of(parts, marks, int(raw.n_times), rate_hz)
     count = stretches[-1].stop
     limits.check_duration(path, count / rate_hz)
     samples = _Samples(raw)
@@ -134,9 +142,9 @@ def _stored(
             Channel(str(label), rate_hz, unit, Role.OTHER, count, source)
             for label, (unit, _), source in zip(raw.ch_names, units, sources, strict=True)
         ),
-        start=(parts[0].began if parts and not parts[0].stored_s else None) or _start(raw),
+        start=segments.origin_of(parts) or _start(raw),
         gaps=gaps,
-        annotations=Events(_on_clock(mark, stretches, rate_hz) for mark in marks),
+        annotations=Events(segments.on_clock(mark, stretches, rate_hz) for mark in marks),
         warnings=(*warnings, *gap_warnings(gaps)),
         fingerprint=samples.fingerprint,
         files=tuple(dict.fromkeys([path.absolute(), *samples.paths])),
@@ -160,49 +168,6 @@ def _start(raw: Any) -> datetime | None:
     return began and began.replace(tzinfo=None) + timedelta(seconds=float(raw.first_time))
 
 
-def _stretches(
-    parts: Sequence[Segment], marks: Sequence[Event], count: int, rate_hz: float
-) -> tuple[list[Stretch], list[str]]:
-    """One for each part, even without a pause: MNE misreads across Nihon Kohden's blocks."""
-    if skips := [mark for mark in marks if mark.kind == _SKIP]:
-        return _between(skips, count, rate_hz), []
-    untimed = 0 if parts else sum(mark.kind in _JOINS and mark.onset_s > 0 for mark in marks)
-    origin = parts[0].began if parts and not parts[0].stored_s else None
-    delays = {0: 0}
-    for part in sorted(parts, key=lambda part: part.stored_s):
-        if not 0 < (stored := round(part.stored_s * rate_hz)) < count:
-            continue
-        delay = next(reversed(delays.values()))
-        late_s = -_SHORTEST_PAUSE_S * 2
-        if origin and part.began:
-            late_s = (part.began - origin).total_seconds() - (stored + delay) / rate_hz
-        untimed += late_s < -_SHORTEST_PAUSE_S
-        delays[stored] = delay + (round(late_s * rate_hz) if late_s > _SHORTEST_PAUSE_S else 0)
-    stretches = [Stretch(a + delays[a], a, b - a) for a, b in pairwise([*delays, count])]
-    warning = (
-        f"The recording is joined from parts, and does not say how much time is missing at "
-        f"{untimed} of the joins. Clock times after those may be too early."
-    )
-    return stretches, [warning] if untimed else []
-
-
-def _between(skips: Sequence[Event], count: int, rate_hz: float) -> list[Stretch]:
-    """FIF keeps its clock running through a pause, and MNE fills that with zeros."""
-    stretches, start = [], 0
-    for skip in Events(skips):
-        if (stop := round(skip.onset_s * rate_hz)) > start or not stretches:
-            stretches.append(Stretch(start, start, max(0, stop - start)))
-        start = min(count, max(start, round(skip.end_s * rate_hz)))
-    return [*stretches, Stretch(start, start, count - start)]
-
-
-def _on_clock(mark: Event, stretches: Sequence[Stretch], rate_hz: float) -> Event:
-    after = bisect_right(stretches, round(mark.onset_s * rate_hz), key=lambda s: s.stored)
-    stretch = stretches[max(0, after - 1)]
-    onset_s = round(mark.onset_s + (stretch.start - stretch.stored) / rate_hz, 9)
-    return Event(mark.kind, onset_s, mark.duration_s, source=mark.source)
-
-
 class _Samples:
     """MNE opens its files by name at every read, so each read first checks what is there."""
 
@@ -214,7 +179,8 @@ class _Samples:
     def fill(self, channel: int, factor: float, values: Floats, first: int) -> None:
         for at in range(0, len(values), _SAMPLES_AT_ONCE):
             part = values[at : at + _SAMPLES_AT_ONCE]
-            part[:] = self._read(channel, first + at, first + at + len(part)) * factor
+            read = self._read(channel, first + at, first + at + len(part)) * factor
+            part[:] = np.where(np.abs(read) < limits.LARGEST_VALUE, read, np.nan)
 
     def _read(self, channel: int, first: int, last: int) -> Floats:
         with self._lock:

@@ -1,5 +1,8 @@
 """YASA's trained stager as a second opinion (Vallat and Walker, eLife 2021)."""
 
+import importlib
+from contextlib import suppress
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -124,9 +127,24 @@ def _predict(inputs: dict[str, _Input], staged: Bools) -> Floats:
     with calling_yasa("stager") as yasa:
         import mne
 
+        _import_features_precompiled()
         volts = np.array([one.epochs[staged].ravel() for one in inputs.values()], float)
         volts *= 1e-6
         raw = mne.io.RawArray(volts, mne.create_info(list(inputs), YASA_RATE_HZ, list(inputs)))
         stager = yasa.SleepStaging(raw, **{f"{kind}_name": kind for kind in inputs})
         del raw, volts
         return np.asarray(stager.predict().proba[_COLUMNS], float)
+
+
+@cache
+def _import_features_precompiled() -> None:
+    """YASA's antropy compiles for longer than a night takes, in every process, unless kept."""
+    import numba
+
+    plain, numba.jit = numba.jit, partial(numba.jit, cache=True)
+    try:
+        # With nowhere to keep the code, YASA's own import compiles it as usual.
+        with suppress(Exception):
+            importlib.import_module("antropy")
+    finally:
+        numba.jit = plain

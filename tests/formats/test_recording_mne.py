@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.io import savemat
 
 from sleepreview.domain.errors import InputError
+from sleepreview.formats import recording_mne
 from sleepreview.formats.recording import open_recording
 
 LABELS = ["C4", "A1", "SpO2"]
@@ -93,8 +94,13 @@ WRITERS = {
 MAIN_WRITERS = [brainvision, eeglab, fif, nihon_kohden]
 
 
+@pytest.fixture
+def no_trial_process(monkeypatch):
+    monkeypatch.setattr(recording_mne, "_crashes_scipy", lambda path: False)
+
+
 @pytest.mark.parametrize("name", WRITERS)
-def test_values_roles_and_times(tmp_path, name):
+def test_values_roles_and_times(tmp_path, name, no_trial_process):
     recording = open_recording(WRITERS[name](tmp_path))
     assert (recording.duration_s, recording.gaps, recording.warnings) == (10, (), ())
     assert recording.start == (None if "EEGLAB" in name else START)
@@ -143,7 +149,9 @@ def test_a_damaged_file_is_refused_by_name(tmp_path, write):
 
 
 @pytest.mark.parametrize("write", MAIN_WRITERS)
-def test_samples_that_vanish_or_change_are_an_error_until_they_are_back(tmp_path, write):
+def test_samples_that_vanish_or_change_are_an_error_until_they_are_back(
+    tmp_path, write, no_trial_process
+):
     recording = open_recording(write(tmp_path))
     channel, samples = recording.channel("C4"), recording.files[-1]
     content = samples.read_bytes()
@@ -173,3 +181,11 @@ def test_a_claim_of_too_many_channels_is_refused(tmp_path):
     header.write_bytes(header.read_bytes().replace(b"Channels=3", b"Channels=3000000000"))
     with pytest.raises(InputError, match="the limit is 512"):
         open_recording(header)
+
+
+def test_a_matlab_file_that_would_crash_scipy_is_refused(tmp_path):
+    path = eeglab(tmp_path)
+    rate = struct.pack("<IId", 9, 8, 100.0)
+    path.write_bytes(path.read_bytes().replace(rate, b"\0" + rate[1:]))
+    with pytest.raises(InputError, match="MATLAB"):
+        open_recording(path)
