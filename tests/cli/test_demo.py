@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import pytest
 
 from sleepreview.analysis import demo
@@ -6,7 +9,8 @@ from sleepreview.domain.progress import Progress
 from sleepreview.formats.recording import open_recording
 from sleepreview.formats.scoring import read_scoring
 
-FETCH = "mne.datasets.sleep_physionet.age.fetch_data"
+DOWNLOAD = "pooch.retrieve"
+"""What MNE downloads with."""
 
 
 @pytest.fixture(autouse=True)
@@ -15,7 +19,7 @@ def _short_and_offline(monkeypatch):
         raise ConnectionError("no route")
 
     monkeypatch.setattr(demo, "NIGHT_S", 600)
-    monkeypatch.setattr(FETCH, unreachable)
+    monkeypatch.setattr(DOWNLOAD, unreachable)
 
 
 @pytest.fixture
@@ -76,11 +80,19 @@ def test_a_failed_download_says_so(run, windows):
 def test_a_downloaded_night_is_opened_or_copied(
     run, windows, simulated_files, monkeypatch, tmp_path
 ):
-    monkeypatch.setattr(FETCH, lambda **_: [[str(path) for path in simulated_files]])
-    assert "Sleep-EDF" in run("demo", "--real").stderr
-    assert (windows[0]["recording"], *windows[0]["scorings"]) == simulated_files
+    downloads = []
+
+    def download(path, fname, **_):
+        downloads.append(Path(path, fname))
+        shutil.copy(simulated_files["Hypnogram" in fname], downloads[-1])
+
+    monkeypatch.setattr(DOWNLOAD, download)
+    done = run("demo", "--real")
+    assert (done.stdout, "Sleep-EDF" in done.stderr) == ("", True)
+    assert [windows[0]["recording"], *windows[0]["scorings"]] == downloads
     run("demo", "--real", "--write", tmp_path / "copy")
-    for path in simulated_files:
+    assert [path.name for path in downloads] == ["SC4001E0-PSG.edf", "SC4001EC-Hypnogram.edf"]
+    for path in downloads:
         assert (tmp_path / "copy" / path.name).read_bytes() == path.read_bytes()
 
 

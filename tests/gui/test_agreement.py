@@ -84,3 +84,10 @@ def test_practice_hides_it_at_once(pane, workspace):
     assert pane.notice.text() == "Hidden during practice."
     workspace.reveal()
     assert pane.content.isVisible()
+
+
+def test_a_lone_scoring_is_compared_with_the_method(analysed, workspace):
+    pane = analysed.show_pane("agreement")
+    assert pane.reference.currentText() == "AASM rules"
+    share = 1 - len(workspace.disagreements) / 20
+    assert pane.headline.text().startswith(f"{share:.1%} agree")
