@@ -57,6 +57,7 @@ def save_montage(montage: Montage) -> Path:
     stem = re.sub(r"\W+", "-", montage.name.casefold())[:40].strip("-")
     path = montage_folder() / f"{stem}-{_digest(montage.name.casefold())[:6]}.toml"
     path = old.path if old and not old.shipped else path
+    _refuse_if_unreadable(path)
     write_montage(montage, path)
     return path
 
@@ -71,7 +72,8 @@ def delete_montage(listed: Listed) -> None:
 def remember_montage(montage: Montage, recording: Recording) -> None:
     """For the next file with these channels. A setting that cannot be kept is no reason to stop."""
     path = _last_used_path(recording)
-    with suppress(OutputError, OSError):
+    with suppress(InputError, OSError):
+        _refuse_if_unreadable(path)
         if montage == default_montage(recording):
             path.unlink(missing_ok=True)
         else:
@@ -89,6 +91,12 @@ def opening_montage(recording: Recording, preferred: str = "") -> Montage:
         if not any(r.pane is Pane.MAIN and r.label in fit.missing for r in listed.montage.rows):
             return fit.montage if fit.montage.rows else default_montage(recording)
     return default_montage(recording)
+
+
+def _refuse_if_unreadable(path: Path) -> None:
+    """A newer version's file, or one that is half edited by hand, is never written over."""
+    if path.exists():
+        read_montage(path)
 
 
 def _last_used_path(recording: Recording) -> Path:

@@ -15,6 +15,7 @@ from PySide6.QtGui import (
     QFontMetricsF,
     QPainter,
     QPen,
+    QPixmap,
     QPolygonF,
     QStaticText,
     QWheelEvent,
@@ -52,6 +53,13 @@ class Ink:
         self.gutter_px = round(7.4 * self.line_px)
         self.word = lru_cache(maxsize=512)(self._word)
         self.width_px = lru_cache(maxsize=512)(self.metrics.horizontalAdvance)
+
+    def blank(self, width: float, height: float, pixel_ratio: float) -> QPixmap:
+        size = QSizeF(max(width, 1), max(height, 1)) * pixel_ratio
+        picture = QPixmap(size.toSize())
+        picture.setDevicePixelRatio(pixel_ratio)
+        picture.fill(paint(self.theme.base))
+        return picture
 
     def tiny(self, height_px: float) -> QFont:
         """No larger than the small font."""
@@ -122,6 +130,7 @@ def blend(colour: str, other: str, share: float) -> str:
     return "#" + bytes(mixed).hex()
 
 
+@lru_cache(maxsize=128)
 def hairline(colour: str, style: Qt.PenStyle = Qt.PenStyle.SolidLine, opacity: float = 1.0) -> QPen:
     """One device pixel wide, which Qt draws many times faster than any wider pen."""
     return QPen(paint(colour, opacity), 0, style)

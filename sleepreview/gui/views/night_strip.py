@@ -24,7 +24,7 @@ from sleepreview.gui.views.ink import (
 from sleepreview.gui.views.night_scene import epoch_marks
 from sleepreview.gui.views.scene import TimeScale, epoch_span
 from sleepreview.gui.views.strip_contents import StripContents
-from sleepreview.gui.views.strip_rows import LEVELS, HypnogramRow, StripRow
+from sleepreview.gui.views.strip_rows import LEVELS, HypnogramRow, SpectrogramRow, StripRow
 from sleepreview.workspace.overview import sleep_period, window_within
 from sleepreview.workspace.places_in_time import clock_text
 from sleepreview.workspace.ticks import night_ticks
@@ -130,7 +130,8 @@ class NightStrip(QWidget):
         said = [
             f"{other.title}: {text}"
             for other in self.rows
-            if (other is row or other.lines[1] < 3) and (text := other.describe(index))
+            if (other is row or not isinstance(other, SpectrogramRow))
+            and (text := other.describe(index))
         ]
         return [f"{first} · {clock}", *said, *remarks]
 
@@ -209,11 +210,7 @@ class NightStrip(QWidget):
         self.update()
 
     def _blank(self, width: float, height: float) -> QPixmap:
-        ratio = self.devicePixelRatioF()
-        picture = QPixmap(QSize(max(round(width), 1), max(round(height), 1)) * ratio)
-        picture.setDevicePixelRatio(ratio)
-        picture.fill(paint(self._ink.theme.base))
-        return picture
+        return self._ink.blank(width, height, self.devicePixelRatioF())
 
     def _draw(self) -> QPixmap:
         ink, time, picture = self._ink, self.time, self._blank(self.width(), self.height())
@@ -257,9 +254,10 @@ class NightStrip(QWidget):
             ink.write(painter, room, row.title, ink.theme.muted, LEFT)
             return
         room = QRectF(4, rect.top(), rect.left() - 9, rect.height())
-        if isinstance(row, HypnogramRow) and (level_px := (rect.height() - 4) / 5) >= 6:
-            font = ink.tiny(level_px + 1)
-            for level, stage in enumerate(LEVELS):
+        if isinstance(row, HypnogramRow) and (level_px := (rect.height() - 4) / 5) >= 5:
+            every = 1 if level_px >= 7 else 2
+            font = ink.tiny(level_px + 1 if every == 1 else 9)
+            for level, stage in list(enumerate(LEVELS))[::every]:
                 line = QRectF(
                     room.left(), rect.top() + 3 + level * level_px, room.width(), level_px
                 )

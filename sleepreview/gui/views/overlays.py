@@ -21,6 +21,9 @@ from sleepreview.workspace.event_display import (
 _BAR_PX = 3
 _LEAST_WIDTH_PX = 2
 _ROOMY_ROW_LINES = 3
+_MANY_BOXES = 40
+# Any other kind in the lane says which hidden channel it belongs to.
+_KNOWN_IN_THE_LANE = BREATHING_KINDS | {Kind.AROUSAL}
 _LABEL_GAP_PX = 14
 _OUTLINES = {"dashed": Qt.PenStyle.DashLine, "frame": Qt.PenStyle.SolidLine}
 
@@ -127,15 +130,17 @@ def paint_selected(painter: QPainter, rect: QRectF, ink: Ink, *, proposed: bool)
 def paint_labels(
     painter: QPainter, boxes: Sequence[Box], frame: Frame, scene: Scene, ink: Ink
 ) -> None:
-    """Behind the waves, where there is room. A run of one kind is named once."""
-    cramped = frame.row_px < _ROOMY_ROW_LINES * ink.line_px
+    """Behind the waves, and briefly on a crowded page. A run of one kind is named once."""
+    cramped = frame.row_px < _ROOMY_ROW_LINES * ink.line_px or len(boxes) > _MANY_BOXES
+    if len(boxes) > _MANY_BOXES:
+        boxes = [box for box in boxes if box.rect.width() > ink.line_px]
     taken: dict[float, float] = defaultdict(float)
     run_ends: dict[tuple[float, str, bool], float] = {}
     for box in boxes:
         event, rect, in_lane = box.event, box.rect, box.position is None
         by_person, brief = event.id in scene.by_person, cramped and not in_lane
         text = short_label(event, brief=brief)[:40] + "?" * (event.id in scene.proposed)
-        if in_lane and event.channel and event.kind not in BREATHING_KINDS:
+        if in_lane and event.channel and event.kind not in _KNOWN_IN_THE_LANE:
             text += f" · {event.channel}"
         word = ink.word(text, tiny=brief, bold=by_person)
         width, height = word.size.width() + 4, word.size.height()
@@ -145,7 +150,7 @@ def paint_labels(
             run_ends[run] = max(run_ends[run], rect.right())
             continue
         left = min(max(rect.left(), taken[top]), frame.time.right - width)
-        if left < taken[top] or (left > rect.right() and not in_lane):
+        if left < taken[top] or left > rect.right():
             continue
         ink.stamp(painter, word, left + 2, top, ink.legible(ink.theme.kind(event.kind)))
         taken[top] = left + width + 2

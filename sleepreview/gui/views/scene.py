@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from PySide6.QtCore import QRectF
 
@@ -63,7 +64,7 @@ class TimeScale:
     def width(self) -> float:
         return self.right - self.left
 
-    @property
+    @cached_property
     def px_per_s(self) -> float:
         return self.width / self.span.duration_s
 
@@ -80,9 +81,12 @@ class TimeScale:
 
     def rect(self, span: Span, top: float, height: float, least_px: float = 0) -> QRectF:
         """On whole pixels, and cut to the plot."""
-        left = round(min(max(self.x(span.start_s), self.left), self.right))
-        right = round(min(max(self.x(span.stop_s), self.left), self.right))
+        left, right = self._pixel(span.start_s), self._pixel(span.stop_s)
         return QRectF(left, top, max(right - left, least_px), height)
+
+    def _pixel(self, time_s: float) -> int:
+        x = self.x(time_s)
+        return round(self.left if x < self.left else self.right if x > self.right else x)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent, QRegion
+from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent, QPixmap, QRegion
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from sleepreview.domain.errors import SleepreviewError
@@ -54,6 +54,7 @@ class SignalView(QWidget):
         self.scene = Scene(Span(0.0, EPOCH_S))
         self.selected_row: ShownRow | None = None
         self._waves: _Waves | None = None
+        self._margin: tuple[object, QPixmap] | None = None
         self._boxes: tuple[Frame, list[Box]] | None = None
         self.set_rows(recording, Display(recording).in_pane(Pane.MAIN) if rows is None else rows)
 
@@ -79,6 +80,8 @@ class SignalView(QWidget):
     def show_scene(self, scene: Scene) -> None:
         self.scene = scene
         self._boxes = None
+        if self._waves and self._waves.trouble:
+            self._waves = None
         self.update()
 
     def sizeHint(self) -> QSize:
@@ -169,10 +172,21 @@ class SignalView(QWidget):
                 self._waves = _Waves(frame, ratio, [], f"The signals cannot be read. {error}")
         return self._waves
 
+    def _labels(self, frame: Frame) -> QPixmap:
+        """The left margin is drawn again only when it changes, which paging seldom makes it do."""
+        ink, ratio = self.ink, self.devicePixelRatioF()
+        looks = [(w.shown, w.shown.row, w.rect, w.curve.top - w.curve.bottom) for w in self.waves]
+        key = looks, frame.rows_bottom, self.selected_row, ink, ratio
+        if self._margin is None or self._margin[0] != key:
+            self._margin = key, ink.blank(frame.time.left, frame.rows_bottom + 2, ratio)
+            with QPainter(self._margin[1]) as painter:
+                for wave in self.waves:
+                    waves.paint_label(painter, wave, ink, selected=wave.shown is self.selected_row)
+        return self._margin[1]
+
     def _paint_margins(self, painter: QPainter, frame: Frame) -> None:
         ink = self.ink
-        for wave in self.waves:
-            waves.paint_label(painter, wave, ink, selected=wave.shown is self.selected_row)
+        painter.drawPixmap(0, 0, self._labels(frame))
         timeline.paint_epoch_band(painter, frame, self.scene, ink)
         ticks = page_ticks(self.scene.page, self.recording.start, frame.time.width / _TICK_PX)
         timeline.paint_clock(painter, frame.time, frame.axis_top, ticks, ink)

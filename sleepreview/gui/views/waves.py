@@ -80,6 +80,8 @@ def paint_wave(painter: QPainter, wave: Wave, colour: str, *, bold: bool = False
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(hairline(colour))
+    # To the middle of a pixel, or a flat line would be smeared over two.
+    painter.translate(0, 0.5 * pixel)
     for _ in range(1 + bold + (pixel < 0.6)):
         for points in wave.polylines:
             painter.drawPolyline(points)
