@@ -103,7 +103,8 @@ def stretches_of(
 
 def _between(skips: Sequence[Event], count: int, rate_hz: float) -> list[Stretch]:
     """FIF keeps its clock running through a pause, and MNE fills that with zeros."""
-    stretches, start = [], 0
+    stretches: list[Stretch] = []
+    start = 0
     for skip in Events(skips):
         if (stop := round(skip.onset_s * rate_hz)) > start or not stretches:
             stretches.append(Stretch(start, start, max(0, stop - start)))

@@ -16,12 +16,12 @@ from sleepreview.domain.role import EOG_ROLES, Role
 from sleepreview.domain.span import Span
 from sleepreview.domain.stage import AASM_STAGES
 from sleepreview.signals.epoch_signal import (
-    LOWEST_WAVEFORM_RATE_HZ,
     SECONDS_PER_EPOCH,
     YASA_RATE_HZ,
     epochs_in,
     read_epochs,
 )
+from sleepreview.signals.quality import LOWEST_WAVEFORM_RATE_HZ
 from sleepreview.signals.runs import find_runs, runs_mask
 from sleepreview.signals.yasa_call import calling_yasa
 
@@ -62,7 +62,7 @@ def yasa_opinion(
         inputs[kind] = _best_of(channels, indices)
     if not inputs["eeg"].good.any():
         raise Unavailable(
-            "YASA's stager needs an EEG with a signal in it, and found none. "
+            "YASA's stager needs an EEG with a signal for half an epoch or more, and found none. "
             "If a channel is an EEG, give it that role."
         )
     probabilities = np.full((recording.epoch_count, len(AASM_STAGES)), np.nan)

@@ -1,14 +1,14 @@
 """The rules of Hardarson et al., "Staging by the Book", section 2.1 and Algorithm 1."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple, overload
+from collections.abc import Callable
+from typing import NamedTuple
 
 from sleepreview.detectors.published.night import NightAttributes
 from sleepreview.domain.events import Events
 from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.opinion import Opinion
 from sleepreview.domain.stage import Stage
-from sleepreview.domain.trace import Origin, Staging, Step, Trace
+from sleepreview.domain.trace import LazyTraces, Origin, Staging, Step, Trace
 from sleepreview.rules.published_evidence import Epoch, Finding, Signs, fact
 from sleepreview.rules.published_profile import PublishedLimits as Limits
 
@@ -87,7 +87,7 @@ def first_wake(epoch: Epoch, limits: Limits) -> list[Finding]:
 
 def no_eeg(epoch: Epoch, limits: Limits) -> list[Finding]:
     """An epoch stays unscored when no EEG is usable for half of it."""
-    return [fact(True, "every EEG is missing, flat or clipped for more than half of the epoch")]
+    return [fact(True, "every EEG is missing, flat, clipped or all mains for most of the epoch")]
 
 
 def not_analysed(epoch: Epoch, limits: Limits) -> list[Finding]:
@@ -150,7 +150,8 @@ def stage_published(
         passes.ask(asked)
         passes.run([], inherit=True)
     rules = tuple(attempts[-1].rule for attempts in passes.attempts)
-    return Staging(METHOD, Hypnogram(tuple(passes.stages)), rules, _Traces(passes))
+    traces = LazyTraces(len(rules), passes.trace)
+    return Staging(METHOD, Hypnogram(tuple(passes.stages)), rules, traces)
 
 
 def rules_tried_for(
@@ -214,26 +215,7 @@ class _Passes:
             if all(finding.met for finding in _findings(self.signs, self.limits, index, attempt)):
                 self.stages[index] = attempt.stage
 
-
-class _Traces(Sequence[Trace]):
-    """Each is put into words when it is asked for."""
-
-    def __init__(self, passes: _Passes) -> None:
-        self._passes = passes
-
-    def __len__(self) -> int:
-        return len(self._passes.stages)
-
-    @overload
-    def __getitem__(self, index: int) -> Trace: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Trace]: ...
-    def __getitem__(self, index: int | slice) -> Trace | list[Trace]:
-        chosen = range(len(self))[index]
-        return self._trace(chosen) if isinstance(chosen, int) else list(map(self._trace, chosen))
-
-    def _trace(self, index: int) -> Trace:
-        passes = self._passes
-        steps = [_step(passes.signs, passes.limits, index, one) for one in passes.attempts[index]]
-        notes = passes.signs.night.notes
-        return Trace(index, passes.stages[index], steps[-1].rule, tuple(steps), notes=notes)
+    def trace(self, index: int) -> Trace:
+        steps = tuple(_step(self.signs, self.limits, index, one) for one in self.attempts[index])
+        notes = self.signs.night.notes
+        return Trace(index, self.stages[index], steps[-1].rule, steps, notes=notes)

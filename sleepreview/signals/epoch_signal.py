@@ -9,20 +9,21 @@ from sleepreview.domain.arrays import Bools, Floats
 from sleepreview.domain.recording import Channel, Recording
 from sleepreview.domain.span import Span
 from sleepreview.domain.stage import EPOCH_S, epoch_count, index_at
-from sleepreview.signals.filters import blocks, resampled, without_nan
+from sleepreview.signals.filters import resampled, without_nan
+from sleepreview.signals.quality import (
+    LOWEST_WAVEFORM_RATE_HZ,
+    Fault,
+    envelope_faults,
+    waveform_faults,
+)
 
 SECONDS_PER_EPOCH = round(EPOCH_S)
 YASA_RATE_HZ = 100
-LOWEST_WAVEFORM_RATE_HZ = 40.0
-"""A channel that is slower than this is an envelope or a trend, not a waveform."""
-
-_FLAT_UV = 0.2
-_CLIPPED_SHARE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class EpochSignal:
-    """`good_seconds` is false where the signal is missing, flat or clipped."""
+    """`good_seconds` is false where the signal is missing, flat, clipped or swamped by mains."""
 
     label: str
     samples: Floats
@@ -55,25 +56,7 @@ def epochs_in(recording: Recording, span: Span | None) -> range:
 def read_epochs(channel: Channel, indices: range) -> EpochSignal:
     seconds, start_s = len(indices) * SECONDS_PER_EPOCH, indices.start * EPOCH_S
     samples = channel.read(start_s, start_s + seconds + math.ceil(2 / channel.rate_hz))
-    if channel.rate_hz < LOWEST_WAVEFORM_RATE_HZ:
-        good = _good_envelope(samples, channel.rate_hz, seconds)
-    else:
-        good = _good_waveform(blocks(samples, channel.rate_hz, 1.0)[:seconds])
+    faults = envelope_faults if channel.rate_hz < LOWEST_WAVEFORM_RATE_HZ else waveform_faults
+    good = faults(samples, channel.rate_hz)[:seconds] == Fault.NONE
     samples = without_nan(samples[: math.ceil(seconds * channel.rate_hz)])
     return EpochSignal(channel.label, samples, channel.rate_hz, good)
-
-
-def _good_waveform(seconds: Floats) -> Bools:
-    lowest, highest = seconds.min(axis=1, keepdims=True), seconds.max(axis=1, keepdims=True)
-    at_limits = ((seconds == lowest) | (seconds == highest)).mean(axis=1)
-    # A quiet, coarsely stored signal also rests on its extremes, but they are close together.
-    tall = (highest - lowest)[:, 0] > 100 * _FLAT_UV
-    return np.asarray(
-        ((highest - lowest)[:, 0] > _FLAT_UV) & ~(tall & (at_limits > _CLIPPED_SHARE))
-    )
-
-
-def _good_envelope(samples: Floats, rate_hz: float, seconds: int) -> Bools:
-    each_second = samples[(np.arange(seconds) * rate_hz).astype(int)]
-    moving = np.ptp(np.nan_to_num(each_second).reshape(-1, SECONDS_PER_EPOCH), axis=1) > 0
-    return np.asarray(np.isfinite(each_second) & moving.repeat(SECONDS_PER_EPOCH))

@@ -44,8 +44,16 @@ def test_chin_tone_is_low_near_its_baseline_but_not_where_it_is_flat():
     assert tone.low_seconds.reshape(3, 30).mean(axis=1) == pytest.approx([0, 1, 0], abs=0.1)
 
 
-@pytest.mark.parametrize("spoilt", [np.nan, 0.0, np.clip(sine(3, 900), -200, 200)])
-def test_missing_flat_and_clipped_epochs_are_cut_out_and_later_marks_stay_on_time(spoilt):
+@pytest.mark.parametrize(
+    "spoilt",
+    [
+        np.nan,
+        0.0,
+        np.clip(sine(3, 900), -200, 200),
+        sine(3, 9) + 400 * np.cos(100 * np.pi * TIME_S),
+    ],
+)
+def test_spoilt_epochs_are_cut_out_and_later_marks_stay_on_time(spoilt):
     signal = epochs_of(np.where(MIDDLE, spoilt, sine(3.3, 30)))
     assert signal.good_epochs.tolist() == [True, False, True]
     assert len(good_part(signal)) == 6000

@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sleepreview.domain.errors import InputError
+from sleepreview.domain.role import Role
 from sleepreview.formats.recording import open_recording
 
 MICROVOLTS_IN = {"V": 1e6, "mV": 1e3}
@@ -85,7 +86,8 @@ def test_the_gaps_of_a_discontinuous_file(real_data):
 def test_a_nox_export_is_scored_from_its_finished_derivations(real_data):
     recording = open_recording(real_data / "montages/nox-90-channels.edf")
     assert (recording.derivations, recording.warnings) == ((), ())
-    assert recording.channel("C4-M1").derived_from == ("C4", "M1")
+    used = recording.with_role(Role.EEG_CENTRAL, Role.EOG_LEFT, Role.ABDOMEN)
+    assert [channel.label for channel in used] == ["C3-M2", "C4-M1", "E1-M2", "Abdomen"]
     assert {c.role for c in recording.channels if "Imp" in c.label} == {"other"}
 
 

@@ -20,12 +20,12 @@ from sleepreview.domain.role import EEG_ROLES, EOG_ROLES, Role
 from sleepreview.domain.span import Span
 from sleepreview.domain.stage import EPOCH_S
 from sleepreview.signals.epoch_signal import (
-    LOWEST_WAVEFORM_RATE_HZ,
     SECONDS_PER_EPOCH,
     EpochSignal,
     epochs_in,
     read_epochs,
 )
+from sleepreview.signals.quality import LOWEST_WAVEFORM_RATE_HZ
 
 _CHANNELS_PER_ROLE = 2
 
@@ -106,7 +106,7 @@ class _Night:
         eeg = [(role, signal) for role in EEG_ROLES for signal in self._waveforms(role)]
         if not eeg:
             raise Unavailable(
-                "Staging needs an EEG with a signal in it, and found none. "
+                "Staging needs an EEG with a signal for half an epoch or more, and found none. "
                 "If a channel is an EEG, give it that role."
             )
         return eeg
