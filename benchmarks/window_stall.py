@@ -5,6 +5,8 @@
 Each row is a new process with an empty cache, so the analysis's imports count too. The window is
 1920x1080 and turns five pages a second. A stall is a gap between the beats of a 2 ms timer, so it
 includes the repaint of a page. The last row of each night turns pages with nothing else running.
+The CPU column is the most that the window's own thread did in one gap, which other programs on a
+busy machine hardly change.
 """
 
 import multiprocessing
@@ -30,12 +32,12 @@ _LEAST_S = 3.0
 
 
 def gaps_ms(window: Window) -> np.ndarray:
-    """Turn pages until every job has ended, and give the times between the beats."""
-    loop, beats = QEventLoop(), [time.perf_counter()]
+    """Turn pages until every job has ended, and give each gap's wall and CPU time."""
+    loop, beats = QEventLoop(), [(time.perf_counter(), time.thread_time())]
 
     def beat() -> None:
-        beats.append(time.perf_counter())
-        if window.host.jobs.idle and beats[-1] - beats[0] > _LEAST_S:
+        beats.append((time.perf_counter(), time.thread_time()))
+        if window.host.jobs.idle and beats[-1][0] - beats[0][0] > _LEAST_S:
             loop.quit()
 
     timers = {_BEAT_MS: beat, _PAGE_MS: lambda: window.host.actions.trigger("go.next")}
@@ -44,7 +46,7 @@ def gaps_ms(window: Window) -> np.ndarray:
         timer.timeout.connect(run)
         timer.start()
     loop.exec()
-    return np.diff(beats) * 1000
+    return np.diff(beats, axis=0).T * 1000
 
 
 def measure(night: Path, method: str) -> list[list[object]]:
@@ -65,8 +67,8 @@ def measure(night: Path, method: str) -> list[list[object]]:
             raise RuntimeError(f"{night.name} was not analysed. {window.host.analyser.problem}")
         window.close()
     return [
-        [night.name, name, gaps.sum() / 1000, float(gaps.max()), int((gaps > 100).sum())]
-        for name, gaps in cases.items()
+        [night.name, name, wall.sum() / 1000, wall.max(), (wall > 100).sum(), cpu.max()]
+        for name, (wall, cpu) in cases.items()
     ]
 
 
@@ -84,7 +86,7 @@ def main() -> None:
                     analysing, resting = fresh.submit(measure, night, method).result()
                 rows.append(analysing)
             rows.append(resting)
-    print_table(["night", "analysis", "watched, s", "longest stall, ms", "over 100 ms"], rows)
+    print_table(["night", "analysis", "watched, s", "longest stall, ms", "over 100 ms", "CPU, ms"], rows)
 
 
 if __name__ == "__main__":

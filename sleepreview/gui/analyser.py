@@ -121,5 +121,5 @@ def _analyse(recording: Recording, choice: AnalysisChoice, progress: Progress) -
         progress=progress,
     )
     # What is worked out on first use is worked out here, and not on the window's thread.
-    why_lines(analysis, 0)
+    _ = why_lines(analysis, 0), analysis.events.kinds
     return analysis

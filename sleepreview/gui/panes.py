@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from enum import Enum
 
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
 
 from sleepreview.domain.errors import SleepreviewError
 from sleepreview.gui.night import Night
-from sleepreview.gui.widgets import plain_label
+from sleepreview.gui.widgets import plain_label, small_button
 
 Build = Callable[[Night], QWidget]
 
@@ -74,6 +74,20 @@ class Place(QWidget):
         return notice
 
 
+def _title_bar(dock: QDockWidget) -> QWidget:
+    """Qt's own has black buttons, which the dark theme hides. A drag or double click floats it."""
+    close = small_button("×", dock.close)
+    close.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    close.setAccessibleName(f"Hide {dock.windowTitle()}")
+    close.setToolTip("Hide. View › Panes brings it back.")
+    bar = QWidget()
+    row = QHBoxLayout(bar)
+    row.setContentsMargins(10, 2, 2, 2)
+    row.addWidget(plain_label(dock.windowTitle(), role="heading"), 1)
+    row.addWidget(close)
+    return bar
+
+
 class Panes(QMainWindow):
     """The docking area, with the signals in its middle."""
 
@@ -95,6 +109,7 @@ class Panes(QMainWindow):
     def add(self, pane: Pane) -> None:
         dock = QDockWidget(pane.title, self)
         dock.setObjectName(pane.id)
+        dock.setTitleBarWidget(_title_bar(dock))
         dock.setWidget(place := Place(pane.build))
         place.setMinimumWidth(self.fontMetrics().averageCharWidth() * 24)
         dock.visibilityChanged.connect(lambda seen: self._seen(pane.id, seen))

@@ -65,7 +65,6 @@ def _style_sheet(t: Theme, font_pt: float) -> str:
     QToolBar QToolButton:hover, QToolBar QToolButton:checked {{ background: {t.selection}; }}
     QStatusBar {{ background: {t.window}; border-top: 1px solid {t.border}; }}
     QStatusBar::item {{ border: 0; }}
-    QDockWidget::title {{ background: {t.window}; padding: 4px 8px; }}
     QMainWindow > QTabBar {{ qproperty-drawBase: 0; }}
     QMainWindow > QTabBar::tab {{ background: {t.window}; color: {t.muted}; padding: 5px 10px;
         border: 0; border-top: 2px solid transparent; }}

@@ -7,6 +7,7 @@ for colour-blind readers, darkened for the light theme and lightened for the dar
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 
 from sleepreview.domain.events import Kind
 from sleepreview.domain.stage import Stage
@@ -85,6 +86,7 @@ class Theme:
         return "#" + "".join(f"{round(a * share + b * (1 - share)):02x}" for a, b in pairs)
 
 
+@cache
 def contrast(first: str, second: str) -> float:
     """The contrast ratio of WCAG 2: text needs 4.5, and marks need 3."""
     darker, lighter = sorted(_luminance(colour) for colour in (first, second))

@@ -20,26 +20,27 @@ DEEP = 13
 
 
 @pytest.fixture
-def why(analysed, workspace):
+def why(analysed, workspace, qtbot):
     """The pane, on an epoch of deep sleep."""
     workspace.cursor.go_to(DEEP)
     assert workspace.analysis.staging.hypnogram[DEEP] is Stage.N3
-    return analysed.show_pane("why")
+    pane = analysed.show_pane("why")
+    qtbot.waitUntil(lambda: pane.view.lines[0].stage is Stage.N3, timeout=60_000)
+    return pane
 
 
 def _click(view, line):
     QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=view.box_of(line).center())
 
 
-def test_each_epoch_shows_its_deciding_rule_first_and_every_rule_tried(why, workspace):
+def test_each_epoch_shows_its_deciding_rule_first_and_every_rule_tried(analysed, workspace):
     for trace in workspace.analysis.staging.traces:
-        workspace.cursor.go_to(trace.index)
-        lines = why.view.lines
+        lines = why_lines(workspace.analysis, trace.index)
         rules = [line.text for line in lines if line.style is Style.RULE]
         assert lines[0].stage is trace.stage and rules[0] == trace.rule
         assert {step.rule for step in trace.steps} <= set(rules)
         failed = [check.text for step in trace.steps for check in step.checks if not check.met]
-        assert all(text in why.view.text() for text in (*failed, *trace.notes))
+        assert {*failed, *trace.notes} <= {line.text for line in lines}
 
 
 def test_a_line_lights_up_its_waves(why, workspace, press):

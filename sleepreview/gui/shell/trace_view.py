@@ -12,6 +12,8 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QResizeEvent,
+    QStaticText,
+    QTransform,
 )
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
@@ -22,7 +24,7 @@ from sleepreview.workspace.why import Line, Style
 
 _MARGIN = 10
 _BAR = 4
-_WRAPPED = Qt.TextFlag.TextWordWrap.value | Qt.AlignmentFlag.AlignVCenter.value
+_KEPT_TEXTS = 2000
 _AT_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -51,6 +53,7 @@ class _Row(NamedTuple):
     line: Line
     box: QRect
     words: QRect
+    text: QStaticText
 
 
 class TraceView(QAbstractScrollArea):
@@ -64,12 +67,14 @@ class TraceView(QAbstractScrollArea):
         self.lines: Sequence[Line] = ()
         self.chosen: tuple[str, ...] = ()
         self._rows: list[_Row] = []
+        self._texts: dict[tuple[str, Style, int], QStaticText] = {}
         self._fonts = {style: self._font(look) for style, look in _LOOKS.items()}
         self._metrics = {style: QFontMetrics(font) for style, font in self._fonts.items()}
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.verticalScrollBar().setSingleStep(self.fontMetrics().height())
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.viewport().setMouseTracking(True)
         self.setAccessibleName("Trace")
 
@@ -136,18 +141,30 @@ class TraceView(QAbstractScrollArea):
             left = self._left_of_words(line)
             aside = self.fontMetrics().horizontalAdvance(f" {line.aside}") if line.aside else 0
             width = max(right - left - aside, 1)
-            height = metrics.boundingRect(0, 0, width, 0, _WRAPPED, line.text).height()
-            height = max(height, metrics.height() + (4 if line.stage else 0))
+            text = self._typeset(line.text, line.style, width)
+            height = max(round(text.size().height()), metrics.height() + (4 if line.stage else 0))
             ends_card = line.deciding and not (after and after.deciding)
             box = QRect(
                 0, top, self.width(), look.above + height + (8 if ends_card else look.below)
             )
-            self._rows.append(_Row(line, box, QRect(left, top + look.above, width, height)))
+            self._rows.append(_Row(line, box, QRect(left, top + look.above, width, height), text))
             top += box.height()
         bar, room = self.verticalScrollBar(), self.viewport().height()
         bar.setRange(0, max(0, top + _MARGIN - room))
         bar.setPageStep(room)
         self.viewport().update()
+
+    def _typeset(self, words: str, style: Style, width: int) -> QStaticText:
+        """Most lines come again on the next page."""
+        key = words, style, width
+        if key not in self._texts:
+            if len(self._texts) > _KEPT_TEXTS:
+                self._texts.clear()
+            text = self._texts[key] = QStaticText(words)
+            text.setTextFormat(Qt.TextFormat.PlainText)
+            text.setTextWidth(width)
+            text.prepare(QTransform(), self._fonts[style])
+        return self._texts[key]
 
     def _left_of_words(self, line: Line) -> int:
         metrics = self._metrics[line.style]
@@ -173,14 +190,15 @@ class TraceView(QAbstractScrollArea):
         theme, line, words = self._host.theme, row.line, row.words
         painter.setFont(self._fonts[line.style])
         painter.setPen(QColor(getattr(theme, _LOOKS[line.style].ink)))
-        painter.drawText(words, _WRAPPED, line.text)
+        spare = words.height() - round(row.text.size().height())
+        painter.drawStaticText(words.left(), words.top() + spare // 2, row.text)
         height = self._metrics[line.style].height()
         if line.stage is not None:
             tile = QRectF(_MARGIN, words.top(), words.left() - _MARGIN - 6, height + 4)
             draw_stage(painter, tile, line.stage, theme, solid=False)
         if line.met is not None:
             painter.setPen(QColor(theme.good if line.met else theme.bad))
-            painter.drawText(QRect(_MARGIN, words.top(), height, height), _WRAPPED, _sign(line))
+            painter.drawStaticText(_MARGIN, words.top(), self._typeset(_sign(line), line.style, -1))
         if line.aside:
             painter.setFont(self.font())
             painter.setPen(QColor(theme.muted))

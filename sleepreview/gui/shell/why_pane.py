@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -15,6 +16,8 @@ from sleepreview.workspace.why import Line, Style, restaged_text, why_lines
 
 _ANALYSE, _RESTAGED = ("analyse",), ("restaged",)
 _RULES_SHOWN_UNASKED = 2
+# The signals are drawn first, and a held key does not wait for a trace of every epoch.
+_DELAY_MS = 50
 
 
 class WhyPane(QWidget):
@@ -33,12 +36,16 @@ class WhyPane(QWidget):
         layout.setSpacing(0)
         layout.addWidget(self.view, 1)
         layout.addWidget(self.what_if)
+        self._delay = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self._delay.timeout.connect(self._refresh)
+        night.on_close(self._delay.stop)
         self.view.clicked.connect(self._clicked)
         self.what_if.asked.connect(self.ask)
         self.what_if.answered.connect(self._answered)
         night.subscribe(workspace.cursor.changed, self._follow_cursor)
         night.subscribe(workspace.analysis_changed, self._start_afresh)
-        for signal in (workspace.scorings.changed, host.analyser.changed, host.theme_changed):
+        night.subscribe(workspace.scorings.changed, self._refresh_soon)
+        for signal in (workspace.concealed_changed, host.analyser.changed, host.theme_changed):
             night.subscribe(signal, self._refresh)
 
     def ask(self, stage: Stage | None) -> None:
@@ -55,6 +62,7 @@ class WhyPane(QWidget):
 
     def choose_next(self) -> None:
         """Down the lines that have waves behind them, then none, then round again."""
+        self._refresh()
         lines = {line.key: line for line in self.view.lines if line.events and line.met is not None}
         keys = list(lines)
         later = keys[keys.index(self._chosen) + 1 :] if self._chosen in lines else keys
@@ -112,7 +120,11 @@ class WhyPane(QWidget):
             events.highlight([e.id for e in lit if index_at(e.onset_s) == self._index])
         self._chosen, self._asked = (), None
         self.view.verticalScrollBar().setValue(0)
-        self._refresh()
+        self._refresh_soon()
+
+    def _refresh_soon(self) -> None:
+        if not self._delay.isActive():
+            self._delay.start()
 
     def _start_afresh(self) -> None:
         if self._chosen:
@@ -127,6 +139,7 @@ class WhyPane(QWidget):
         return stage if stage in AASM_STAGES and staged not in (stage, Stage.UNSCORED) else None
 
     def _refresh(self) -> None:
+        self._delay.stop()
         if self.isVisible():
             self.view.show_lines(self._lines(), self._chosen)
             self.what_if.show_question(self._question())
