@@ -1,0 +1,85 @@
+"""A night's signals, a value an epoch, sorted by the stages of one scoring."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from sleepreview.checks.conditions import Conditions
+from sleepreview.domain.arrays import Bools, Floats, Ints
+from sleepreview.domain.hypnogram import Hypnogram
+from sleepreview.domain.stage import Stage
+from sleepreview.signals.runs import find_runs, reduce_runs
+
+Signals = Mapping[str, Floats]
+"""By the names of the conditions file. NaN where an epoch has no value."""
+
+_WORDS = {Stage.W: "wake", Stage.SLEEP: "sleep"}
+
+
+def stage_words(stage: Stage) -> str:
+    return _WORDS.get(stage, stage.value)
+
+
+def number_words(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
+class Trends(NamedTuple):
+    """For each bout, the change from its start to its end along a straight line."""
+
+    starts: Ints
+    stops: Ints
+    changes: Floats
+
+
+class StagedSignals:
+    def __init__(self, hypnogram: Hypnogram, signals: Signals, conditions: Conditions) -> None:
+        self.hypnogram, self.conditions = hypnogram, conditions
+        self.mask = cache(hypnogram.mask)
+        self._values = _possible(signals, conditions)
+
+    def values(self, signal: str) -> Floats:
+        return self._values.get(signal, np.full(len(self.hypnogram), np.nan))
+
+    def where(self, signal: str, mask: Bools) -> Floats:
+        chosen = self.values(signal)[mask]
+        return chosen[np.isfinite(chosen)]
+
+    def trends(self, signal: str, stage: Stage) -> Trends:
+        """Of the bouts that have enough values."""
+        shortest, values = self.conditions.shortest_bout_epochs, self.values(signal)
+        starts, stops = find_runs(self.mask(stage), shortest=shortest)
+        known = np.isfinite(values)
+        x, y = np.arange(len(values)) * known, np.nan_to_num(values)
+        n, sx, sy, sxx, sxy = (
+            reduce_runs(np.add, terms, starts, stops) for terms in (known, x, y, x * x, x * y)
+        )
+        kept = n >= np.maximum(shortest, (stops - starts) / 2)
+        slopes = (n * sxy - sx * sy)[kept] / (n * sxx - sx * sx)[kept]
+        # Rounding must not give a level bout a direction.
+        slopes[np.abs(slopes) < 1e-9 * np.abs(sy / np.maximum(n, 1))[kept]] = 0
+        return Trends(starts[kept], stops[kept], slopes * (stops - starts - 1)[kept])
+
+
+def impossible(signals: Signals, conditions: Conditions) -> dict[str, Bools]:
+    """Where each signal is outside the range that the conditions file allows it."""
+    found = {}
+    for name, spec in conditions.signals.items():
+        if name in signals:
+            lowest = -np.inf if spec.lowest is None else spec.lowest
+            highest = np.inf if spec.highest is None else spec.highest
+            values = signals[name]
+            found[name] = (values < lowest) | (values > highest) | np.isinf(values)
+    return found
+
+
+def _possible(signals: Signals, conditions: Conditions) -> Signals:
+    bad = impossible(signals, conditions)
+    return {
+        name: np.where(
+            own | bad.get(conditions.signals[name].spoiled_with, False), np.nan, signals[name]
+        )
+        for name, own in bad.items()
+    }
