@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import lru_cache, partial
 
@@ -60,6 +60,12 @@ def body_signals(
     if recording and not own:
         _add_channels(found, recording, use_cache, progress)
     return _completed(found, stop_s)
+
+
+def check_files(recording: Recording, files: Sequence[WatchFile], progress: Progress) -> None:
+    """Raises `InputError` for the first file that cannot be used with this recording."""
+    bare = replace(recording, channels=(), derivations=())
+    body_signals(bare, files, strict=True, progress=progress)
 
 
 def _export(file: WatchFile, start: datetime | None, stop_s: float | None) -> Export:

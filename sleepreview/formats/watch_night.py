@@ -35,14 +35,14 @@ def watch_files_in(folder: Path) -> tuple[WatchFile, ...]:
 def watch_files_of(recording: Recording) -> tuple[WatchFile, ...]:
     """The files of a night that was opened from watch files, and none for any other."""
     if recording.fingerprint.startswith("watch-"):
-        return tuple(WatchFile(path, _sensor_of(path)) for path in recording.files)
+        return tuple(WatchFile(path, sensor_of(path)) for path in recording.files)
     return ()
 
 
 def is_watch_file(path: Path) -> bool:
     if path.suffix.lower() in WATCH_SUFFIXES:
         with suppress(InputError):
-            return bool(_sensor_of(path))
+            return bool(sensor_of(path))
     return False
 
 
@@ -50,7 +50,7 @@ def read_watch_night(path: Path) -> StoredRecording:
     """A file that is named for its signal brings the others of its folder with it."""
     files = watch_files_in(path.parent)
     if path not in (file.path for file in files):
-        files = (WatchFile(path, _sensor_of(path)),)
+        files = (WatchFile(path, sensor_of(path)),)
     start: datetime | None = None
     found = {}
     for file in files:
@@ -72,7 +72,7 @@ def read_watch_night(path: Path) -> StoredRecording:
     )
 
 
-def _sensor_of(path: Path) -> Sensor:
+def sensor_of(path: Path) -> Sensor:
     named = {f"{sensor}.csv": sensor for sensor in Sensor}
     return named.get(path.name) or recognise_sensor(path)
 

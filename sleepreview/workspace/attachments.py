@@ -1,6 +1,7 @@
 """The watch and actigraph files that are attached to a night, kept in its review."""
 
 import os
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -19,6 +20,17 @@ def attached_files(workspace: Workspace) -> tuple[WatchFile, ...]:
     stored = workspace.values.all(NAMESPACE)
     files = (_file(workspace, sensor, stored.get(sensor)) for sensor in Sensor)
     return tuple(file for file in files if file)
+
+
+def set_attached(workspace: Workspace, files: Collection[WatchFile]) -> None:
+    """Make these the attached files, as one step to undo."""
+    before = attached_files(workspace)
+    with workspace.history.group("Changed the watch files"):
+        for sensor in {file.sensor for file in before} - {file.sensor for file in files}:
+            detach(workspace, sensor)
+        for file in files:
+            if file not in before:
+                attach(workspace, file)
 
 
 def attach(workspace: Workspace, file: WatchFile) -> bool:

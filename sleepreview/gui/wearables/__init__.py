@@ -1,0 +1,1 @@
+"""Opinions without EEG in the window: their tracks, watch files, and the images."""
