@@ -6,9 +6,11 @@ from typing import Annotated, Any, Self
 import tomli_w
 from pydantic import BaseModel, Field, field_validator, model_validator
 
+from sleepreview.domain.errors import InputError
 from sleepreview.domain.montage import Filters, Montage, Pane, Row, usual_row
 from sleepreview.domain.role import Role
 from sleepreview.formats.atomic import write_text
+from sleepreview.formats.text import read_bytes
 from sleepreview.formats.toml_settings import Settings, read_settings
 
 VERSION = 1
@@ -42,6 +44,11 @@ class _Row(Settings):
     negative_up: bool | None = None
     colour: Annotated[str, Field(pattern=r"^(#[0-9a-fA-F]{6})?$")] = ""
 
+    @field_validator("role", "pane", mode="before")
+    @classmethod
+    def _in_any_case(cls, value: object) -> object:
+        return value.strip().lower() if isinstance(value, str) else value
+
     @model_validator(mode="after")
     def _passes_something(self) -> Self:
         if fault := self.row().filters.fault:
@@ -74,10 +81,21 @@ class _File(Settings):
 
 
 def read_montage(path: Path) -> Montage:
+    _refuse_code_pages(path)
     # The version goes first, so that a newer file is not blamed for its new keys.
     read_settings(path, _Versioned)
     file = read_settings(path, _File)
-    return Montage(file.name, tuple(row.row() for row in file.row))
+    return Montage(" ".join(file.name.split()), tuple(row.row() for row in file.row))
+
+
+def _refuse_code_pages(path: Path) -> None:
+    """A label or two is too little text to tell one legacy code page from another."""
+    data = read_bytes(path)
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        if b"\0" not in data:  # UTF-16 and UTF-32 are known by their zero bytes.
+            raise InputError(path, "is not UTF-8 text", "Save it again as UTF-8.") from None
 
 
 def write_montage(montage: Montage, path: Path) -> None:

@@ -1,8 +1,10 @@
-"""Fewer points for the screen, without losing a spike."""
+"""As many points as the screen needs: fewer without losing a spike, or more for a slow channel."""
 
 import numpy as np
 
 from sleepreview.domain.arrays import Floats, Ints
+
+_SINC_REACH = 6
 
 
 def extremes(samples: Floats, bucket: int, *, phase: int = 0) -> Ints:
@@ -29,3 +31,15 @@ def extremes(samples: Floats, bucket: int, *, phase: int = 0) -> Ints:
 def _pair(samples: Floats, start: int, stop: int) -> list[int]:
     part = samples[start:stop]
     return sorted([start + int(part.argmin()), start + int(part.argmax())]) if len(part) else []
+
+
+def interpolated(samples: Floats, factor: int) -> Floats:
+    """`factor` points for each step between samples, on the smooth wave that they stand for.
+
+    Straight lines through a breath sampled once a second wax and wane like a hypopnea.
+    """
+    steps = np.arange(-_SINC_REACH * factor, _SINC_REACH * factor + 1) / factor
+    level = samples.mean()
+    spread = np.zeros((len(samples) + 2 * _SINC_REACH - 1) * factor + 1)
+    spread[::factor] = np.pad(samples - level, _SINC_REACH, mode="edge")
+    return np.convolve(spread, np.sinc(steps) * np.sinc(steps / _SINC_REACH), "valid") + level

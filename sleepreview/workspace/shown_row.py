@@ -14,7 +14,7 @@ from sleepreview.domain.montage import Row
 from sleepreview.domain.recording import MICROVOLTS, Recording
 from sleepreview.domain.role import Role
 from sleepreview.domain.span import Span
-from sleepreview.signals.decimate import extremes
+from sleepreview.signals.decimate import extremes, interpolated
 from sleepreview.signals.display_filter import FilteredChannel, filtered, finite_runs
 from sleepreview.signals.measurement import Measurement, measure
 from sleepreview.workspace.montage_fit import channel_of, is_envelope
@@ -30,6 +30,8 @@ _LEVEL_ROLES = (
     Role.SKIN_CONDUCTANCE,
 )
 _BREATH_ROLES = (Role.AIRFLOW, Role.NASAL_PRESSURE, Role.CHEST, Role.ABDOMEN)
+_SMOOTHED_BELOW_HZ = 3.0
+_SMOOTHING = 6
 _GLANCES = 12
 _GLANCE_S = 20.0
 _SPO2_SCALE = 15.0
@@ -93,8 +95,13 @@ class ShownRow:
         bucket = int(page.duration_s * rate_hz / max(columns, 1))
         lines = []
         for start, stop in finite_runs(samples):
-            kept = start + extremes(samples[start:stop], bucket, phase=first + start)
-            lines.append(Line((first + kept) / rate_hz, samples[kept]))
+            if rate_hz < _SMOOTHED_BELOW_HZ and self.row.role in _BREATH_ROLES:
+                values = interpolated(samples[start:stop], _SMOOTHING)
+                places = first + start + np.arange(len(values)) / _SMOOTHING
+                lines.append(Line(places / rate_hz, values))
+            else:
+                kept = start + extremes(samples[start:stop], bucket, phase=first + start)
+                lines.append(Line((first + kept) / rate_hz, samples[kept]))
         low, high = self._limits(lines)
         return Curve(tuple(lines), *((high, low) if self.row.negative_up else (low, high)))
 

@@ -16,7 +16,7 @@ def test_every_setting_survives_the_file(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_what_is_left_out_is_the_usual_for_the_role(tmp_path, encoding):
-    (path := tmp_path / "m.toml").write_text(HEAD, encoding, newline="\r\n")
+    (path := tmp_path / "m.toml").write_text(HEAD + 'pane = "Main"', encoding, newline="\r\n")
     row = Row("C4", Role.EEG_CENTRAL, scale=150, filters=Filters(0.3, 35), negative_up=True)
     assert read_montage(path) == Montage("Schädel", (row,))
 
@@ -35,4 +35,10 @@ def test_what_is_left_out_is_the_usual_for_the_role(tmp_path, encoding):
 def test_a_bad_file_is_refused_with_its_cause(tmp_path, text, cause):
     (path := tmp_path / "m.toml").write_text(text, "utf-8")
     with pytest.raises(InputError, match=cause):
+        read_montage(path)
+
+
+def test_a_legacy_code_page_is_refused_rather_than_guessed(tmp_path):
+    (path := tmp_path / "m.toml").write_text(HEAD.replace("Schädel", "Лаб"), "cp1251")
+    with pytest.raises(InputError, match="UTF-8"):
         read_montage(path)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from sleepreview.domain.montage import Filters
 from sleepreview.domain.recording import Channel
 from sleepreview.domain.role import Role
-from sleepreview.signals.decimate import extremes
+from sleepreview.signals.decimate import extremes, interpolated
 from sleepreview.signals.display_filter import FilteredChannel, filtered
 
 RATE_HZ = 200
@@ -58,6 +58,11 @@ def test_a_gap_stays_a_gap_and_the_step_across_it_does_not_ring():
 
 def test_a_flat_channel_stays_exactly_flat():
     assert not filtered(channel(np.full(3000, -0.00015)), EEG, 0, 3000).any()
+
+
+def test_breaths_sampled_once_a_second_keep_their_true_height():
+    breaths = np.sin(2 * np.pi * 0.3 * np.arange(0, 60.01, 1 / 6)) + 5
+    assert interpolated(breaths[::6], 6)[36:-36] == pytest.approx(breaths[36:-36], abs=0.02)
 
 
 @given(st.integers(1, 400), st.integers(1, 40), st.integers(0, 99))

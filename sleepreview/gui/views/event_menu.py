@@ -1,5 +1,6 @@
 """The menu that makes the ruler an event, or changes the selected one."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtWidgets import QMenu
@@ -17,7 +18,7 @@ def _list_kinds(host: Host, menu: QMenu) -> None:
     marking = pages_of(host).marking
     usual = kinds_for(marking.row.row.role) if marking.row else list(Kind)
 
-    def offer(menu: QMenu, kinds: list[str]) -> None:
+    def offer(menu: QMenu, kinds: Sequence[str]) -> None:
         for kind in kinds:
             for subtype in SUBTYPES.get(kind, ("",)):
                 action_id = f"mark.{kind}"
@@ -31,7 +32,7 @@ def _list_kinds(host: Host, menu: QMenu) -> None:
 
     offer(menu, usual)
     if others := [kind for kind in Kind if kind not in usual]:
-        offer(menu.addMenu("Other"), list(others))
+        offer(menu.addMenu("Other"), others)
 
 
 def event_menu(host: Host) -> QMenu:

@@ -9,13 +9,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QAbstractItemView,
-    QCheckBox,
     QColorDialog,
     QComboBox,
     QDialog,
     QDialogButtonBox,
     QDoubleSpinBox,
     QHBoxLayout,
+    QHeaderView,
     QMenu,
     QPushButton,
     QTableWidget,
@@ -41,10 +41,11 @@ _COLUMNS = (
     "Low filter",
     "High filter",
     "Notch",
-    "Negative up",
+    "Upwards is",
     "Colour",
 )
 _HINT = "Row height is how much of the channel's unit fills its row."
+_UP = {"−": "Negative", "+": "Positive"}
 _PANES = {Pane.MAIN.value: "Main", Pane.BREATHING.value: "Breathing"}
 
 
@@ -62,14 +63,16 @@ class MontageDialog(QDialog):
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.table.setTabKeyNavigation(False)
         self.table.verticalHeader().hide()
-        self.table.horizontalHeader().setStretchLastSection(True)
+        header = self.table.horizontalHeader()
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
         self.hint = plain_label(_HINT, wrap=True, role="muted")
         layout = QVBoxLayout(self)
         layout.addWidget(self.table)
         layout.addWidget(self.hint)
         layout.addLayout(self._buttons())
         self._fill(0)
-        self.resize(min(980, parent.width() - 40), min(520, parent.height() - 40))
+        self.resize(min(1060, parent.width() - 40), min(520, parent.height() - 40))
 
     def _buttons(self) -> QHBoxLayout:
         display, line = self._display, QHBoxLayout()
@@ -111,15 +114,12 @@ class MontageDialog(QDialog):
             for column, editor in enumerate(self._editors(at, shown), start=1):
                 editor.setAccessibleName(f"{_COLUMNS[column]} of {shown.row.channel}")
                 table.setCellWidget(at, column, editor)
-        table.resizeColumnsToContents()
         table.setCurrentCell(current, 0)
 
     def _editors(self, at: int, shown: ShownRow) -> list[QWidget]:
         row, set_field = shown.row, partial(self._set, at)
         others = references_for(row.channel, self._display.recording)
         references = {"": "As recorded"} | {label: label for label in others}
-        negative_up = QCheckBox(checked=row.negative_up)
-        negative_up.toggled.connect(partial(set_field, "negative_up"))
         colour = QPushButton(autoDefault=False, flat=True)
         _show_colour(colour, row.colour)
         colour.clicked.connect(lambda: self._choose_colour(at, colour))
@@ -128,17 +128,19 @@ class MontageDialog(QDialog):
             _choice(_PANES, row.pane, lambda pane: set_field("pane", Pane(pane))),
             _amount(row.scale, shown.unit, "Fitted", 1e6, partial(set_field, "scale")),
             *(
-                _amount(getattr(row.filters, name), "Hz", "Off", 5000, partial(set_field, name))
+                _amount(getattr(shown.filters, name), "Hz", "Off", 5000, partial(set_field, name))
                 for name in ("low_hz", "high_hz", "notch_hz")
             ),
-            negative_up,
+            _choice(
+                _UP, "−" if row.negative_up else "+", lambda up: set_field("negative_up", up == "−")
+            ),
             colour,
         ]
 
     def _set(self, at: int, name: str, value: object) -> None:
         shown = self._display.rows[at]
         try:
-            self._display.change_row(shown, _with(shown.row, name, value))
+            self._display.change_row(shown, _with(shown, name, value))
         except InputError as error:
             self.hint.setText(str(error))
             set_role(self.hint, "warning")
@@ -157,10 +159,16 @@ class MontageDialog(QDialog):
         show_dialog(dialog)
 
 
-def _with(row: Row, name: str, value: Any) -> Row:
-    if name.endswith("_hz"):
-        name, value = "filters", replace(row.filters, **{name: value})
-    return replace(row, **{name: value})
+def _with(shown: ShownRow, name: str, value: Any) -> Row:
+    if not name.endswith("_hz"):
+        return replace(shown.row, **{name: value})
+    filters, rate_hz = replace(shown.filters, **{name: value}), shown.channel.rate_hz
+    if not filters.fault and filters.at_rate(rate_hz) != filters:
+        raise InputError(
+            shown.row.label,
+            f"at {rate_hz:g} samples a second it has no room for a filter at {value:g} Hz",
+        )
+    return replace(shown.row, filters=filters)
 
 
 def _show_colour(button: QPushButton, colour: str) -> None:
@@ -185,8 +193,12 @@ class _Amount(QDoubleSpinBox):
 def _amount(
     value: float, unit: str, zero: str, most: float, change: Callable[[float], object]
 ) -> QDoubleSpinBox:
-    box = _Amount(decimals=2, maximum=max(most, value), keyboardTracking=False, frame=False)
+    box = _Amount(decimals=2, maximum=max(most, value))
+    box.setKeyboardTracking(False)
+    box.setFrame(False)
     box.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
+    box.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
+    box.setAlignment(Qt.AlignmentFlag.AlignCenter)
     box.setSuffix(f" {unit}")
     box.setSpecialValueText(zero)
     box.setValue(value)

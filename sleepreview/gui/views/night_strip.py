@@ -63,7 +63,7 @@ class NightStrip(QWidget):
 
     def refresh(self) -> None:
         self.rows = self.contents.rows(self.hidden_parts)
-        window_px, least_px = self.window().height(), self._height_px(0)
+        window_px, least_px = self.window().height(), float(self._height_px(0))
         if len(self.rows) > _USUAL_ROW_COUNT:
             # A splitter makes room for new rows only if it must.
             least_px = max(least_px, min(self._height_px(1), window_px * _ROOMY_SHARE_OF_WINDOW))

@@ -112,9 +112,10 @@ def lit_rect(box: Box, frame: Frame) -> QRectF:
 
 def paint_lit(painter: QPainter, box: Box, frame: Frame, ink: Ink) -> None:
     colour, rect = ink.theme.kind(box.event.kind), lit_rect(box, frame)
-    painter.fillRect(rect, paint(colour, 0.14))
-    painter.setPen(QPen(paint(colour), 2, j=Qt.PenJoinStyle.MiterJoin))
-    painter.drawRect(rect)
+    painter.fillRect(rect, paint(colour, 0.1))
+    # No upright edges: they would read as part of the wave.
+    for top in (rect.top() - 1, rect.bottom() - 2):
+        painter.fillRect(QRectF(rect.left(), top, max(rect.width() - 1, 2), 3), paint(colour))
 
 
 def paint_selected(painter: QPainter, rect: QRectF, ink: Ink, *, proposed: bool) -> None:
@@ -149,6 +150,8 @@ def paint_labels(
         if rect.left() < run_ends.get(run, -_LABEL_GAP_PX) + _LABEL_GAP_PX:
             run_ends[run] = max(run_ends[run], rect.right())
             continue
+        if taken[top] > rect.left() and rect.height() > 3 * height:
+            top += height
         left = min(max(rect.left(), taken[top]), frame.time.right - width)
         if left < taken[top] or left > rect.right():
             continue

@@ -121,7 +121,11 @@ class HypnogramRow(StripRow):
         painter.drawLines(risers)
         for stage, rects in bars.items():
             colour = theme.stage(stage)
-            _fill(painter, rects, theme.tint(colour, 0.55) if self.proposed else colour)
+            _fill(
+                painter,
+                rects,
+                theme.tint(colour, 0.68 if theme.dark else 0.6) if self.proposed else colour,
+            )
         for index in self.by_person:
             if (stage := self.hypnogram[index]) is not Stage.UNSCORED:
                 _fill(painter, [_bar(_epochs(time, plot, index, 1), stage)], theme.stage(stage))

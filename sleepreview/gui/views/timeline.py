@@ -27,7 +27,7 @@ from sleepreview.workspace.layers import Track
 from sleepreview.workspace.overview import peaks_by_column
 from sleepreview.workspace.ticks import Tick, grid_times_s, tick_step_s
 
-_LEAST_GRID_PX = 7
+_LEAST_GRID_PX = 12
 
 
 def paint_ground(painter: QPainter, frame: Frame, scene: Scene, ink: Ink) -> None:
