@@ -86,7 +86,9 @@ def main() -> None:
                     analysing, resting = fresh.submit(measure, night, method).result()
                 rows.append(analysing)
             rows.append(resting)
-    print_table(["night", "analysis", "watched, s", "longest stall, ms", "over 100 ms", "CPU, ms"], rows)
+    print_table(
+        ["night", "analysis", "watched, s", "longest stall, ms", "over 100 ms", "CPU, ms"], rows
+    )
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """One open night, and everything that must end with it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from typing import Any, Protocol
 
@@ -42,10 +42,16 @@ class Night:
         recording, analysis = self.workspace.recording, self.workspace.analysis
         found: tuple[str, ...] = ()
         if analysis is not None:
-            failures = (f"{kind_name(step)}: {why}" for step, why in analysis.failures.items())
+            failures = _by_cause(analysis.failures)
             found = (*failures, *(w for w in analysis.warnings if w not in recording.warnings))
         groups = {"Recording": recording.warnings, "Scoring": self._warnings, "Analysis": found}
         return {subject: warnings for subject, warnings in groups.items() if warnings}
 
     def end_subscriptions(self) -> None:
         self._endings.close()
+
+
+def _by_cause(failures: Mapping[str, str]) -> Iterator[str]:
+    for cause in dict.fromkeys(failures.values()):
+        steps = ", ".join(kind_name(step) for step, why in failures.items() if why == cause)
+        yield f"{cause} Left out: {steps}."

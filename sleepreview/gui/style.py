@@ -45,6 +45,7 @@ def _palette(theme: Theme) -> QPalette:
 
 def _style_sheet(t: Theme, font_pt: float) -> str:
     hover, faded = t.tint(t.accent, 0.10), t.tint(t.muted, 0.65)
+    unticked = f"width: 12px; height: 12px; background: {t.base}; border: 1px solid {t.muted};"
     banners = "".join(
         f'QFrame[banner="{level}"] {{ background: {t.tint(colour)}; '
         f"border-left: 4px solid {colour}; border-bottom: 1px solid {t.border}; }}"
@@ -72,6 +73,8 @@ def _style_sheet(t: Theme, font_pt: float) -> str:
         border-top: 2px solid {t.accent}; }}
     QProgressBar {{ background: {t.border}; border: 0; border-radius: 3px; max-height: 6px; }}
     QProgressBar::chunk {{ background: {t.accent}; border-radius: 3px; }}
+    QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{ {unticked} }}
+    QRadioButton::indicator:unchecked {{ {unticked} border-radius: 7px; }}
     QLabel[role="muted"] {{ color: {t.muted}; }}
     QLabel[role="good"] {{ color: {t.good}; }}
     QLabel[role="warning"] {{ color: {t.warning}; font-weight: 600; }}

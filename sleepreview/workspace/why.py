@@ -110,7 +110,7 @@ def _verdict(trace: Trace) -> Line:
     by_model = any(step.rule == trace.rule and step.origin is Origin.MODEL for step in trace.steps)
     joint = {BOTH_AGREE: "by both", RULES_DECIDE: "by the rules"}
     text = joint.get(trace.rule, "by YASA" if by_model else "by the rules")
-    sure = "" if trace.confidence is None else f"confidence {trace.confidence:.0%}"
+    sure = "" if trace.confidence is None else f"confidence {_percent(trace.confidence)}"
     return Line(Style.VERDICT, text, sure, trace.stage, deciding=True)
 
 
@@ -133,7 +133,12 @@ def _step_lines(step: Step, *, whole: bool, deciding: bool = False) -> Iterator[
 def _probabilities(opinion: Opinion | None, index: int) -> Iterator[str]:
     if opinion is not None:
         pairs = sorted(zip(opinion.probabilities[index], opinion.stages, strict=True), reverse=True)
-        likely = [f"{stage} {share:.0%}" for share, stage in pairs if share >= _LEAST_LISTED]
+        likely = [f"{stage} {_percent(share)}" for share, stage in pairs if share >= _LEAST_LISTED]
         if likely:
             whose = "Rules and YASA together" if opinion.name == "combined" else "YASA"
             yield f"{whose}: {', '.join(likely)}"
+
+
+def _percent(share: float) -> str:
+    """No method is ever certain, however its figure rounds."""
+    return ">99%" if share > 0.99 else f"{share:.0%}"

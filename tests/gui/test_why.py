@@ -121,6 +121,17 @@ def test_a_failed_analysis_leaves_scoring_usable(host, workspace, press, wait_fo
     assert workspace.analysis is not None and "analysis" not in host.window.banners.texts
 
 
+def test_a_detector_that_breaks_is_named_and_the_rest_stage(
+    host, workspace, wait_for_jobs, monkeypatch
+):
+    monkeypatch.setattr("sleepreview.detectors.night.detect_spindles", lambda *_, **__: 1 / 0)
+    host.analyser.start(workspace)
+    wait_for_jobs()
+    assert workspace.analysis.staging.hypnogram[DEEP] is Stage.N3
+    assert "analysis" in host.window.banners.texts
+    assert any("Left out: spindle." in text for text in host.night.all_warnings()["Analysis"])
+
+
 def test_a_change_of_roles_analyses_the_night_again(analysed, workspace, wait_for_jobs):
     analysed.analyser.automatic = True
     eeg = [c.label for c in workspace.recording.channels if c.role in EEG_ROLES]

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QDialogButtonBox
-
 from sleepreview.gui.actions import Action, Menu
 from sleepreview.gui.host import Host
 from sleepreview.gui.shell import help_pages
@@ -34,9 +32,7 @@ def _show(host: Host, title: str, markup: Callable[[], str]) -> None:
 
 def _show_key_sheet(host: Host) -> None:
     sheet = TextDialog(host.window, "Key sheet", help_pages.key_sheet(host.actions), 1280)
-    sheet.buttons.addButton("Change the keys…", QDialogButtonBox.ButtonRole.AcceptRole)
-    sheet.buttons.accepted.connect(sheet.accept)
-    sheet.accepted.connect(partial(_change_keys, host))
+    sheet.offer("Change the keys…", partial(_change_keys, host))
     show_dialog(sheet)
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMenu, QToolButton
 
-from sleepreview.domain.events import kind_name
 from sleepreview.gui.actions import Action, Menu
 from sleepreview.gui.analyser import METHOD_TITLES, AnalysisState
 from sleepreview.gui.host import Host, Level, Night
@@ -159,8 +158,7 @@ def _show_state(host: Host, button: QToolButton) -> None:
         text = f"The night was not analysed. {analyser.problem} You can still score it by hand."
         host.banner(_BANNER, text, buttons=buttons)
     elif analyser.state is AnalysisState.DONE and analysis and analysis.failures:
-        text = (
-            f"Staged without {', '.join(map(kind_name, analysis.failures))}, which could not run."
-        )
-        why = {"Why?": partial(host.actions.trigger, "file.warnings")}
-        host.banner(_BANNER, text, Level.INFO, why | buttons)
+        causes = " ".join(dict.fromkeys(analysis.failures.values()))
+        details = {"Details…": partial(host.actions.trigger, "file.warnings")}
+        text = f"The night was staged from what could be measured. {causes}"
+        host.banner(_BANNER, text, Level.INFO, details | buttons)

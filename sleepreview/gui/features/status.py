@@ -77,4 +77,6 @@ def _follow_warnings(button: QToolButton, night: Night) -> None:
 
 def _show_warnings(host: Host) -> None:
     if host.night is not None:
-        show_dialog(WarningsDialog(host.window, host.night.all_warnings()))
+        dialog = WarningsDialog(host.window, host.night.all_warnings())
+        dialog.offer("Channel roles and scales…", partial(host.actions.trigger, "channels.edit"))
+        show_dialog(dialog)

@@ -17,7 +17,7 @@ from sleepreview.workspace.places_in_time import clock_text
 
 _METHOD_SAYS = {
     "yasa": "YASA says",
-    "combined": "combined says",
+    "combined": "rules with YASA say",
     "published": "published rules say",
 }
 _NO_ANALYSIS = {AnalysisState.RUNNING: "analysing…"}

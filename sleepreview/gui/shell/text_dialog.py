@@ -1,5 +1,7 @@
 """A dialog that is only to be read."""
 
+from collections.abc import Callable
+
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
 
 from sleepreview.gui.widgets import fit_to_parent
@@ -25,3 +27,9 @@ class TextDialog(QDialog):
         page = self.text.document().clone(self)
         page.setTextWidth(min(width, parent.width()) - _SIDES)
         fit_to_parent(self, width, round(page.size().height()) + _ABOVE_AND_BELOW)
+
+    def offer(self, title: str, run: Callable[[], object]) -> None:
+        """A button that closes the dialog and goes on to something else."""
+        button = self.buttons.addButton(title, QDialogButtonBox.ButtonRole.ActionRole)
+        button.clicked.connect(self.accept)
+        button.clicked.connect(lambda: run())
