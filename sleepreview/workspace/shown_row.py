@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sleepreview.domain.arrays import Floats
-from sleepreview.domain.montage import Row
+from sleepreview.domain.montage import Row, usual_row
 from sleepreview.domain.recording import MICROVOLTS, Recording
 from sleepreview.domain.role import Role
 from sleepreview.domain.span import Span
@@ -74,6 +74,11 @@ class ShownRow:
         return f"Chin {label}" if numbered else label
 
     @property
+    def has_unusual_band(self) -> bool:
+        usual = usual_row(self.row.channel, self.row.role).filters.at_rate(self.channel.rate_hz)
+        return (self.filters.low_hz, self.filters.high_hz) != (usual.low_hz, usual.high_hz)
+
+    @property
     def unit(self) -> str:
         return "µV" if self.channel.unit == MICROVOLTS else self.channel.unit
 
@@ -120,7 +125,9 @@ class ShownRow:
             bottom = 100 - scale
             return bottom if self.row.scale else min(bottom, 5 * math.floor(lowest / 5)), 100.0
         if self.is_level:
-            return self._usual_range[0], self._usual_range[0] + scale
+            step = 10.0 ** math.floor(math.log10(scale) - 1)
+            bottom = math.floor(self._usual_range[0] / step) * step
+            return bottom, bottom + scale
         if not self.row.scale and self.row.role in _BREATH_ROLES and lines:
             # These sensors drift as the sleeper turns, and a clipped breath looks flow-limited.
             low, high = np.percentile(np.concatenate([line.values for line in lines]), (2, 98))

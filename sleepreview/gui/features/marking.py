@@ -110,7 +110,7 @@ def _has_target(host: Host) -> bool:
     """If not, the user is told how to get one."""
     if not (found := _marking(host).has_target):
         ruler, event = (host.actions.key_text(name) for name in ("event.ruler", "event.next"))
-        host.say(f"First drag over the waves ({ruler}), or click an event ({event}).")
+        host.say(f"First drag over the waves or press {ruler}, or select an event with {event}")
     return found
 
 

@@ -1,6 +1,5 @@
 """Choosing, changing and saving montages."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,6 +9,7 @@ from PySide6.QtWidgets import QInputDialog, QMenu
 
 from sleepreview.domain.errors import InputError
 from sleepreview.domain.montage import Montage, Pane
+from sleepreview.domain.recording import Recording
 from sleepreview.gui.actions import Action, Menu
 from sleepreview.gui.host import Host
 from sleepreview.gui.views.menus import pop_up
@@ -18,7 +18,7 @@ from sleepreview.gui.views.pages import MONTAGE_SETTING, Pages, asking, on_pages
 from sleepreview.gui.views.row_menu import fill_row_menu, list_hidden_channels
 from sleepreview.gui.widgets import add_choices, menu_text, show_dialog
 from sleepreview.workspace import montage_library as library
-from sleepreview.workspace.montage_fit import AUTOMATIC, default_montage, fit_montage
+from sleepreview.workspace.montage_fit import AUTOMATIC, Fit, default_montage, fit_montage
 
 ORDER = 21
 
@@ -27,34 +27,19 @@ _IN_THE_MENU = ("montage.edit", "montage.save", "montage.negative_up")
 
 
 def install(host: Host) -> None:
-    def add(
-        action_id: str,
-        text: str,
-        run: Callable[[Host], object],
-        *keys: str,
-        checked: Callable[[], bool] | None = None,
-    ) -> None:
-        host.add_action(
-            Action(
-                action_id,
-                Menu.VIEW,
-                text,
-                partial(run, host),
-                keys,
-                checked=checked,
-                section="montage",
-                submenu="Channels",
-            )
-        )
-
     host.add_submenu(Menu.VIEW, "Montage", partial(_list_montages, host), "montage")
-    add("channel.next", "Select the next", partial(_select_channel, 1), "Ctrl+Down")
-    add("channel.previous", "Select the previous", partial(_select_channel, -1), "Ctrl+Up")
-    add("channel.menu", "Change the selected one…", _change_channel, "Shift+M")
-    add("montage.edit", "Edit the montage…", _edit, "Ctrl+M")
-    add("montage.save", "Save the montage as…", _ask_name)
+    action = partial(Action, menu=Menu.VIEW, section="montage", submenu="Channels")
+    for action_id, text, run, keys in (
+        ("channel.next", "Select the next", partial(_select_channel, 1), ("Ctrl+Down",)),
+        ("channel.previous", "Select the previous", partial(_select_channel, -1), ("Ctrl+Up",)),
+        ("channel.menu", "Change the selected one…", _change_channel, ("Shift+M",)),
+        ("montage.edit", "Edit the montage…", _edit, ("Ctrl+M",)),
+        ("montage.save", "Save the montage as…", _ask_name, ()),
+    ):
+        host.add_action(action(action_id, text=text, run=partial(run, host), keys=keys))
     negative_up = asking(host, lambda pages: pages.display.montage.negative_up)
-    add("montage.negative_up", "EEG and EOG negative up", _flip, checked=negative_up)
+    text, flip = "EEG and EOG negative up", partial(_flip, host)
+    host.add_action(action("montage.negative_up", text=text, run=flip, checked=negative_up))
     host.add_toolbar_menu("Montage", partial(_list_montages, host), order=20)
     on_pages(host, partial(_join, host))
 
@@ -101,8 +86,10 @@ def _list_montages(host: Host, menu: QMenu) -> None:
     display, listing = pages_of(host).display, library.list_montages()
     montages = {AUTOMATIC: default_montage(display.recording)}
     montages |= {listed.montage.name: listed.montage for listed in listing.montages}
-    titles = {name: name for name in montages}
-    add_choices(menu, titles, display.montage.name, lambda name: _use(host, montages[name]))
+    titles, now = {name: name for name in montages}, display.montage
+    if now.name in montages and now != _fitted(montages[now.name], display.recording).montage:
+        titles[now.name] += " (changed; choose it to reset)"
+    add_choices(menu, titles, now.name, lambda name: _use(host, montages[name]))
     for error in listing.unreadable:
         title = menu_text(f"{Path(error.source).name} cannot be read…")
         menu.addAction(title, partial(host.show_error, error))
@@ -118,9 +105,13 @@ def _list_montages(host: Host, menu: QMenu) -> None:
             deleting.addAction(menu_text(listed.montage.name), partial(_delete, host, listed))
 
 
+def _fitted(montage: Montage, recording: Recording) -> Fit:
+    return Fit(montage, ()) if montage.name == AUTOMATIC else fit_montage(montage, recording)
+
+
 def _use(host: Host, montage: Montage) -> None:
     display = pages_of(host).display
-    fit = fit_montage(montage, display.recording)
+    fit = _fitted(montage, display.recording)
     if not fit.montage.rows:
         host.say(f"This recording has none of the channels of {montage.name}.")
         return

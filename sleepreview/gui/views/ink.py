@@ -92,11 +92,11 @@ class Ink:
         """One line, cut short with an ellipsis where it does not fit."""
         painter.setFont(font or self.small)
         painter.setPen(paint(colour))
-        metrics = QFontMetricsF(font) if font else self.metrics
-        fitted = metrics.elidedText(
-            " ".join(text.split()), Qt.TextElideMode.ElideRight, rect.width()
-        )
-        painter.drawText(rect, align | Qt.TextFlag.TextDontClip, fitted)
+        text = " ".join(text.split())
+        if self.width_px(text) > rect.width():
+            metrics = QFontMetricsF(font) if font else self.metrics
+            text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, rect.width())
+        painter.drawText(rect, align | Qt.TextFlag.TextDontClip, text)
 
     def tag(self, painter: QPainter, rect: QRectF, text: str, colour: str) -> None:
         """Text that stays legible over waves."""

@@ -1,6 +1,6 @@
 """The waves of a page, with each row's label, scale and guides."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -21,6 +21,7 @@ SLOW_WAVE_GUIDE_UV = 37.5
 _FREE_ROLES = (*EEG_ROLES, *EOG_ROLES)
 _EEG_REACH_ROWS = 1.25
 _OTHER_REACH_ROWS = 0.2
+_DENSE_ROLES = (Role.CHIN, Role.LEG, Role.SNORE)
 _LEVEL_INSET_PX = 3
 _READING_PX = 46
 _HUES = {
@@ -78,7 +79,9 @@ def paint_wave(painter: QPainter, wave: Wave, colour: str, *, bold: bool = False
     """A thicker line is a hairline drawn again a pixel away: far quicker than a wide pen."""
     pixel = 1 / painter.device().devicePixelRatioF()
     painter.save()
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    # Muscle is a dense band, which smoothing only makes slower to draw.
+    dense = wave.shown.row.role in _DENSE_ROLES and not wave.shown.is_level
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, not dense)
     painter.setPen(hairline(colour))
     # To the middle of a pixel, or a flat line would be smeared over two.
     painter.translate(0, 0.5 * pixel)
@@ -113,7 +116,7 @@ def paint_readings(painter: QPainter, wave: Wave, frame: Frame, ink: Ink) -> Non
 
 
 def paint_label(painter: QPainter, wave: Wave, ink: Ink, *, selected: bool) -> None:
-    """The name, and under it the value of the scale bar beside it."""
+    """The name, and under it what there is room for: unusual filters, the scale bar's value."""
     theme = ink.theme
     cell = QRectF(0, wave.rect.top(), wave.rect.left(), wave.rect.height())
     if selected:
@@ -123,8 +126,14 @@ def paint_label(painter: QPainter, wave: Wave, ink: Ink, *, selected: bool) -> N
     name = _fitted_name(wave.shown.title, room_px, ink)
     lines = [(name, wave_colour(wave.shown, ink))]
     scale = ink.word(_scale_text(painter, wave, ink), tiny=cell.height() < 2.4 * ink.line_px)
-    if name.size.height() + scale.size.height() <= cell.height() + 3:
-        lines.append((scale, theme.muted))
+    extras = [(scale, theme.muted)]
+    if wave.shown.has_unusual_band:
+        # A filter that was left on hides waves without a trace, so it comes before the scale.
+        band = replace(wave.shown.filters, notch_hz=0)
+        extras.insert(0, (ink.word(str(band), tiny=True), theme.warning))
+    for extra in extras:
+        if sum(word.size.height() for word, _ in (*lines, extra)) <= cell.height() + 3:
+            lines.append(extra)
     top = cell.center().y() - sum(word.size.height() - 1 for word, _ in lines) / 2
     for word, colour in lines:
         ink.stamp(painter, word, room_px + 2 - word.size.width(), top, colour)

@@ -115,6 +115,7 @@ def test_a_channel_is_changed_from_its_menu_and_moved_by_its_label(pages, mouse,
         pick(*path)
     row = pages.display.montage.rows[0]
     assert (row.filters, row.reference, row.colour) == (Filters(1, 35), "E2-M2", "#009268")
+    assert [shown.has_unusual_band for shown in pages.display.rows[:2]] == [True, False]
     mouse.drag_between(mouse.at(-1, "ECG"), mouse.at(-1, "E2-M2"))
     assert [row.channel for row in pages.display.montage.rows[:3]] == ["E1-M2", "ECG", "E2-M2"]
 
