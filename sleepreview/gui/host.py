@@ -162,9 +162,11 @@ class Host(QObject):
         if len(paths) == 1:
             openers = (open for accepts, open in self._openers if accepts(paths[0]))
             next(openers, self.open_night)(paths[0])
-        elif paths:
-            recording = likeliest_recording(paths)
-            self.open_night(recording, [path for path in paths if path != recording])
+        elif paths and self.open_night(likeliest_recording(paths)):
+            recording = self.workspace.recording
+            # Some recordings are several files, which come along together.
+            own = {path.resolve() for path in (recording.path, *recording.files)}
+            self.open_night(recording.path, [path for path in paths if path.resolve() not in own])
 
     def show_workspace(self, workspace: Workspace, warnings: Sequence[str] = ()) -> bool:
         """The window takes the workspace over, and closes it. False if the open night stays."""

@@ -6,7 +6,7 @@ import threading
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
 
 from sleepreview.domain.role import Role
 from sleepreview.domain.stage import Stage
@@ -31,6 +31,17 @@ def test_dropped_files_open_and_the_start_page_lists_them(empty_window, night_fi
     [recent] = [c for c in empty_window.findChildren(Card) if c.accessibleName() == "night.edf"]
     recent.click()
     assert host.workspace.cursor.index == 7
+
+
+def test_a_recording_of_several_files_is_not_taken_for_its_own_scoring(empty_window, tmp_path):
+    times_s = range(0, 900, 15)
+    files = {"heart_rate.csv": "time_s,bpm", "activity.csv": "time_s,counts"}
+    for name, header in files.items():
+        rows = "".join(f"{time_s},{60 + time_s % 7}\n" for time_s in times_s)
+        (tmp_path / name).write_text(f"{header}\n{rows}")
+    empty_window.host.open_files([tmp_path / name for name in files])
+    assert len(empty_window.host.workspace.recording.files) == 2
+    assert not empty_window.findChildren(QMessageBox)
 
 
 def test_a_bad_file_is_named_and_the_open_night_stays(host, workspace, tmp_path, dialog):
