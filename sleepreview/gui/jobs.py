@@ -173,4 +173,7 @@ class Jobs(QObject):
         self.changed.emit()
 
     def _cores_taken(self) -> bool:
-        return any(job.started and job.lane is not Lane.NOW for job in self._jobs)
+        return any(
+            job.lane is Lane.STAGING or (job.lane is Lane.QUEUED and job.started)
+            for job in self._jobs
+        )

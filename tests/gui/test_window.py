@@ -13,6 +13,7 @@ from sleepreview.domain.stage import Stage
 from sleepreview.gui import crash_log
 from sleepreview.gui.actions import Action, Menu
 from sleepreview.gui.host import Pane
+from sleepreview.gui.jobs import Lane
 from sleepreview.gui.responsiveness import kept_responsive
 from sleepreview.gui.settings import Settings
 from sleepreview.gui.shell.start_page import Card
@@ -152,6 +153,19 @@ def test_a_result_for_a_night_that_was_left_is_dropped(host, night_files, wait_f
         host.actions.trigger(f"file.{leave}")
     wait_for_jobs()
     assert results == []
+
+
+def test_queued_jobs_wait_for_the_staging(host, wait_for_jobs):
+    jobs, began_early = host.jobs, []
+
+    def stage(_):
+        jobs.start("Staging", lambda _: None, lambda _: None, lane=Lane.STAGING)
+        began_early.append(queued.started)
+
+    jobs.start("", lambda _: None, stage, lane=Lane.STAGING)
+    queued = jobs.start("Later", lambda _: None, lambda _: None)
+    wait_for_jobs()
+    assert began_early == [False] and queued.started
 
 
 def test_full_garbage_collections_wait_for_a_long_job(host, wait_for_jobs):
