@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QToolButton
 
 from sleepreview.domain.events import Event, Events
@@ -212,7 +213,7 @@ def test_a_lost_drive_is_told_at_once_and_saving_resumes_by_itself(
 
 @needs_posix
 def test_closing_with_unsaved_edits_asks_and_offers_another_place(
-    window, host, press, save_as, night_files, home, tmp_path, monkeypatch
+    window, host, press, save_as, night_files, home, tmp_path, monkeypatch, qtbot
 ):
     night_files[0].parent.rename(tmp_path / "away")
     shutil.rmtree(home / "data")
@@ -220,19 +221,28 @@ def test_closing_with_unsaved_edits_asks_and_offers_another_place(
     press("R")
     assert "exist only in this window" in banners(window)
 
-    def answer(text):
+    def closes_on_answer(text):
         def choose(box):
             next(b for b in box.buttons() if text in b.text()).click()
 
         monkeypatch.setattr(QMessageBox, "exec", choose)
+        with qtbot.waitCallback(timeout=60_000) as closed:
+            QTimer.singleShot(0, lambda: closed(host.close_night()))
+        return closed.args[0]
 
-    answer("Cancel")
-    assert not window.close()
+    assert not closes_on_answer("Cancel")
     assert host.workspace.hypnogram[0] is Stage.R
-    answer("Save elsewhere")
     save_as(tmp_path / "rescued")
-    assert host.close_night()
+    assert closes_on_answer("Save elsewhere")
     assert database.read(tmp_path / "rescued.sleepreview").entries[-1].text == "Epoch 1: W → R"
+
+
+@needs_posix
+def test_a_window_with_no_one_at_it_closes_without_asking(host, press, night_files, tmp_path):
+    night_files[0].parent.rename(tmp_path / "away")
+    press("R")
+    assert host.workspace.storage.in_trouble
+    assert host.close_night()
 
 
 def test_a_night_that_is_open_elsewhere_can_be_taken_over(empty_window, night_files, press):

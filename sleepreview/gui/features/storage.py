@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QThread, QTimer
 from PySide6.QtWidgets import QMessageBox
 
 from sleepreview.domain.errors import SleepreviewError
@@ -134,6 +134,9 @@ def _reopen(host: Host) -> None:
 def _may_close(host: Host, night: Night) -> bool:
     storage = night.workspace.storage
     if not storage.in_trouble or storage.retry():
+        return True
+    # Without an event loop, as after --screenshot, no one is there to answer.
+    if not QThread.currentThread().loopLevel():
         return True
     if storage.state is SaveState.SPARE:
         return host.confirm(
