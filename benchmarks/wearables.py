@@ -21,6 +21,8 @@ from sleepreview.analysis.wearable_training import (
 )
 from sleepreview.domain.arrays import Floats
 from sleepreview.domain.hypnogram import Hypnogram
+from sleepreview.domain.recording import Channel
+from sleepreview.domain.role import Role
 from sleepreview.domain.stage import Stage
 from sleepreview.formats.recording import open_recording
 from sleepreview.formats.results import hypnogram_csv
@@ -149,6 +151,13 @@ def breathing_table(data: Path, scratch: Path) -> None:
         within = train(recipe, [own]).figures[2]
         rows.append([own.subject, f"{100 * across.pooled:.1f}", f"{100 * within.pooled:.1f}"])
     print_table(("breathing", "fitted to the other night", "fitted to its other stretches"), rows)
+    model, rows = recipe.fit(examples[:1]), []
+    for stage in ("N2", "N3", "R"):
+        belts = np.load(data / "windows" / f"{stage}.npz")["chest"]
+        channels = (Channel.of("Chest", belt, rate_hz=25, role=Role.CHEST) for belt in belts)
+        asleep = [stream_night(model, {Input.BREATHING: c}, 2)[1, 1] > 0.5 for c in channels]
+        rows.append([stage, len(asleep), f"{np.mean(asleep):.0%}"])
+    print_table(("clinical chest belts", "windows", "called sleep by the slp60 weights"), rows)
 
 
 def speed_table(data: Path, scratch: Path) -> None:

@@ -24,6 +24,7 @@ _CHANNELS = {
     Sensor.ACCELERATION: (("Acc X", "Acc Y", "Acc Z"), "g", Role.ACCELEROMETER),
 }
 _HIGHEST_RATE_HZ = 20
+_FINGERPRINT_PREFIX = "watch-"
 
 
 def watch_files_in(folder: Path) -> tuple[WatchFile, ...]:
@@ -32,9 +33,13 @@ def watch_files_in(folder: Path) -> tuple[WatchFile, ...]:
     return tuple(file for file in named if file.path.is_file())
 
 
+def is_watch_night(recording: Recording) -> bool:
+    return recording.fingerprint.startswith(_FINGERPRINT_PREFIX)
+
+
 def watch_files_of(recording: Recording) -> tuple[WatchFile, ...]:
     """The files of a night that was opened from watch files, and none for any other."""
-    if recording.fingerprint.startswith("watch-"):
+    if is_watch_night(recording):
         return tuple(WatchFile(path, sensor_of(path)) for path in recording.files)
     return ()
 
@@ -66,7 +71,7 @@ def read_watch_night(path: Path) -> StoredRecording:
             duration_s,
             tuple(channels),
             start=start,
-            fingerprint=f"watch-{digest.hexdigest()}",
+            fingerprint=_FINGERPRINT_PREFIX + digest.hexdigest(),
             files=tuple(file.path for file in files),
         )
     )

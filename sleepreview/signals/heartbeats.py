@@ -3,6 +3,8 @@
 Cleaning judges a value by those before it only, so that on-line models stay on-line.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -20,10 +22,10 @@ _SPIKE_MEMORY_S = 60.0
 _PREMATURE_SHARE, _LATE_SHARE = 0.8, 1.35
 
 _LOWEST_ECG_HZ, _DETECTION_HZ = 50.0, 200.0
-_BLOCK_S, _MARGIN_S = 120.0, 5.0
+_BLOCK_S, _PART_S, _MARGIN_S = 120.0, 15.0, 4.0
 _QRS_HALF_S, _PEAK_SEARCH_S = 0.12, 0.1
 _FLAT_S = 1.0
-_PEAK_OVER_USUAL = 3.0
+_PEAK_OVER_USUAL = 2.5
 # Detections in noise resemble their own median too, but by less than this.
 _BEAT_LIKENESS, _STRETCH_LIKENESS, _STRETCH_BEATS = 0.7, 0.88, 9
 
@@ -61,19 +63,13 @@ def detect_beats(ecg: Channel, progress: Progress | None = None) -> Beats:
         cause = f"is sampled at {ecg.rate_hz:g} Hz, and heartbeats need {_LOWEST_ECG_HZ:g} Hz"
         raise Unavailable(f"{ecg.label} {cause}.")
     duration_s = ecg.sample_count / ecg.rate_hz
-    times, trust = [np.empty(0)], [np.empty(0, dtype=bool)]
-    # The detector adapts its thresholds: in blocks, an artefact cannot deafen it for the night.
+    found = [(np.empty(0), np.empty(0, dtype=bool))]
     for start_s in np.arange(0, duration_s, _BLOCK_S).tolist():
         (progress or Progress()).report(start_s / duration_s, "Finding heartbeats")
-        first_s = round(max(0, start_s - _MARGIN_S) * ecg.rate_hz) / ecg.rate_hz
-        samples = ecg.read(first_s, min(duration_s, start_s + _BLOCK_S + _MARGIN_S))
-        peaks_s, trusted = _beats_in_block(samples, ecg.rate_hz)
-        peaks_s = peaks_s + first_s
-        own = (peaks_s >= start_s) & (peaks_s < start_s + _BLOCK_S)
-        times.append(peaks_s[own])
-        trust.append(trusted[own])
-    times_s, firsts = np.unique(np.concatenate(times), return_index=True)
-    return clean_beats(times_s, np.concatenate(trust)[firsts])
+        found.append(_beats_between(ecg, start_s, min(start_s + _BLOCK_S, duration_s)))
+    times_s, trusted = map(np.concatenate, zip(*found, strict=True))
+    times_s, firsts = np.unique(times_s, return_index=True)
+    return clean_beats(times_s, trusted[firsts])
 
 
 def pulse_readings(pulse: Channel) -> Series:
@@ -91,6 +87,22 @@ def _median_before(values: Floats, count: int) -> Floats:
     return np.asarray(np.median(sliding_window_view(padded, count), axis=1))
 
 
+def _beats_between(ecg: Channel, start_s: float, stop_s: float) -> tuple[Floats, Bools]:
+    """The detector adapts to what it hears, so a block with an artefact is tried again in parts."""
+    first_s = round(max(0, start_s - _MARGIN_S) * ecg.rate_hz) / ecg.rate_hz
+    samples = ecg.read(first_s, min(ecg.sample_count / ecg.rate_hz, stop_s + _MARGIN_S))
+    times_s, trusted = _beats_in_block(samples, ecg.rate_hz)
+    own = (times_s + first_s >= start_s) & (times_s + first_s < stop_s)
+    times_s, trusted = times_s[own] + first_s, trusted[own]
+    longest_hole_s = np.diff(times_s[trusted], prepend=start_s, append=stop_s).max()
+    if longest_hole_s < 2 * _MARGIN_S or stop_s - start_s < _PART_S + 1:
+        return times_s, trusted
+    edges_s = np.append(np.arange(start_s, stop_s - 1e-6, _PART_S), stop_s).tolist()
+    parts = (_beats_between(ecg, *span) for span in pairwise(edges_s))
+    times, trust = zip(*parts, strict=True)
+    return np.concatenate(times), np.concatenate(trust)
+
+
 def _beats_in_block(samples: Floats, rate_hz: float) -> tuple[Floats, Bools]:
     from sleepecg import detect_heartbeats
 
@@ -102,14 +114,15 @@ def _beats_in_block(samples: Floats, rate_hz: float) -> tuple[Floats, Bools]:
     ecg = band_pass(resampled(alive, rate_hz, _DETECTION_HZ), _DETECTION_HZ, 3, 35)
     half = round(_QRS_HALF_S * _DETECTION_HZ)
     peaks = detect_heartbeats(_tamed(ecg), _DETECTION_HZ)
-    peaks = peaks[(peaks >= 2 * half) & (peaks < len(ecg) - 2 * half)]
+    peaks = peaks[(peaks >= 3 * half) & (peaks < len(ecg) - 3 * half)]
     if len(peaks) < 3:
         return np.empty(0), np.empty(0, dtype=bool)
     ecg, peaks = _upright(ecg, peaks)
     times_s = (peaks + _between_samples(ecg, peaks)) / _DETECTION_HZ
     live = ~dead[np.minimum((times_s * rate_hz).astype(np.int64), len(dead) - 1)]
     # Hum and other rhythms are alike from wave to wave too, but have no quiet between peaks.
-    peaked = np.median(ecg[peaks]) > _PEAK_OVER_USUAL * np.median(np.abs(ecg))
+    usual = np.median(np.abs(_around(ecg, peaks, 2 * half)), axis=1)
+    peaked = ecg[peaks] > _PEAK_OVER_USUAL * usual
     return times_s, live & peaked & _alike(_around(ecg, peaks, half))
 
 

@@ -16,8 +16,8 @@ _PRUNING_RUNS = 8
 _PRUNING_BLOCK = 60
 _MOST_WINDOWS = 20_000
 _SHRINKAGE = 100.0
-# Bins above a slow channel's range hardly vary, and would otherwise get huge weights.
-_LEAST_SPREAD = 1.0
+# A bin that hardly varies would otherwise get a huge weight.
+_LEAST_SPREAD = 0.1
 
 
 class Layout(StrEnum):

@@ -1,5 +1,6 @@
 """A night's signals as SleePic takes them."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
@@ -12,7 +13,7 @@ from sleepreview.domain.recording import Channel, Recording
 from sleepreview.domain.role import Role
 from sleepreview.domain.stage import EPOCH_S
 from sleepreview.learned.cardio.network import SleePic, Spectra, Stream, epoch_probabilities
-from sleepreview.learned.cardio.windows import Cutter, Input, log_spectra
+from sleepreview.learned.cardio.windows import POWER_FLOOR, Cutter, Input, log_spectra
 from sleepreview.signals.runs import runs_mask
 
 _BREATHING_ROLES = (Role.CHEST, Role.ABDOMEN, Role.AIRFLOW, Role.NASAL_PRESSURE)
@@ -24,7 +25,7 @@ def available_inputs(recording: Recording | None, body: BodySignals) -> dict[Inp
     """The ECG is the lead in which beats were found, with its bad stretches as gaps."""
     found = {}
     if body.beats:
-        found[Input.BEATS] = beat_train(body.beats, body.duration_s)
+        found[Input.BEATS] = beat_train(body.beats, body.epoch_count * EPOCH_S)
     if recording:
         for lead in recording.with_role(Role.ECG):
             if body.beats and lead.label == body.sources.get(Sensor.BEATS):
@@ -60,6 +61,8 @@ def night_spectra(channels: Mapping[Input, Channel], window_s: int, count: int) 
         cutter = Cutter(signal, channel.rate_hz, window_s)
         parts = [log_spectra(cutter.feed(chunk)) for chunk in _chunks(channel, count)]
         spectra[signal] = np.concatenate(parts, dtype=np.float32)
+        # Above a slow channel's range there is only leakage, from which nothing may be learned.
+        spectra[signal][:, math.ceil(channel.rate_hz * window_s / 2) + 1 :] = math.log2(POWER_FLOOR)
     return spectra
 
 
