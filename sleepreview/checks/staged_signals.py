@@ -38,7 +38,7 @@ class StagedSignals:
     def __init__(self, hypnogram: Hypnogram, signals: Signals, conditions: Conditions) -> None:
         self.hypnogram, self.conditions = hypnogram, conditions
         self.mask = cache(hypnogram.mask)
-        self._values = _possible(signals, conditions)
+        self._values = possible(signals, conditions)
 
     def values(self, signal: str) -> Floats:
         return self._values.get(signal, np.full(len(self.hypnogram), np.nan))
@@ -63,23 +63,21 @@ class StagedSignals:
         return Trends(starts[kept], stops[kept], slopes * (stops - starts - 1)[kept])
 
 
-def impossible(signals: Signals, conditions: Conditions) -> dict[str, Bools]:
-    """Where each signal is outside the range that the conditions file allows it."""
-    found = {}
+def impossible(signals: Signals, conditions: Conditions, name: str) -> Bools | bool:
+    """Where a signal is outside the range that the conditions file allows it."""
+    if name not in signals:
+        return False
+    spec, values = conditions.signals[name], signals[name]
+    lowest = -np.inf if spec.lowest is None else spec.lowest
+    highest = np.inf if spec.highest is None else spec.highest
+    return (values < lowest) | (values > highest) | np.isinf(values)
+
+
+def possible(signals: Signals, conditions: Conditions) -> Signals:
+    """The signals that the conditions file names, without their impossible values."""
+    kept = {}
     for name, spec in conditions.signals.items():
         if name in signals:
-            lowest = -np.inf if spec.lowest is None else spec.lowest
-            highest = np.inf if spec.highest is None else spec.highest
-            values = signals[name]
-            found[name] = (values < lowest) | (values > highest) | np.isinf(values)
-    return found
-
-
-def _possible(signals: Signals, conditions: Conditions) -> Signals:
-    bad = impossible(signals, conditions)
-    return {
-        name: np.where(
-            own | bad.get(conditions.signals[name].spoiled_with, False), np.nan, signals[name]
-        )
-        for name, own in bad.items()
-    }
+            own, spoiled = (impossible(signals, conditions, n) for n in (name, spec.spoiled_with))
+            kept[name] = np.where(own | spoiled, np.nan, signals[name])
+    return kept

@@ -19,12 +19,12 @@ _EPOCHS_AT_ONCE = 120
 _FLOOR = 1e-6
 
 
-def epoch_spectra(recording: Recording, indices: range, progress: Progress) -> Floats:
+def epoch_spectra(recording: Recording, progress: Progress) -> Floats:
     """A row for every epoch of the recording: the logarithm of each band's usual and peak power.
 
-    A channel's columns are NaN outside `indices`, and where it is flat, clipped or missing.
+    A channel's columns are NaN where it is flat, clipped or missing.
     """
-    chosen = _channels(recording)
+    chosen, indices = _channels(recording), range(recording.epoch_count)
     blocks = [np.empty((recording.epoch_count, 0))]
     for done, (channel, bands_hz) in enumerate(chosen):
         block = np.full((recording.epoch_count, 2 * len(bands_hz)), np.nan)

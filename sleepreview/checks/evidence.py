@@ -1,0 +1,126 @@
+"""All that is known about a night besides its scoring, and how much each part weighs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from sleepreview.checks.flags import Flag
+from sleepreview.checks.likeness import likeness, ranks
+from sleepreview.checks.sequence import allowed_by, shares
+from sleepreview.checks.staged_signals import Signals
+from sleepreview.domain.arrays import Bools, Floats
+from sleepreview.domain.hypnogram import Hypnogram
+from sleepreview.domain.opinion import Opinion
+from sleepreview.domain.stage import AASM_STAGES
+
+# Each weight is the power to which a source's probabilities are raised.
+_LIKENESS_WEIGHT = 0.4
+_STAGER_WEIGHT = 0.5
+_OPINION_WEIGHT = 0.1
+_SCORER_WEIGHT = 0.5
+# The longer the night, the more its likeness takes the place of the stagers' own word: half of it
+# with this many scored epochs.
+_HALF_TRUSTED_EPOCHS = 100
+# The stagers' share in the labels, so that a stage which the scorer never used can be found.
+_STAGERS_SHARE = 0.1
+_NEVER_IMPOSSIBLE = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Any part may be missing. Arrays have a row for every epoch of the night.
+
+    `support` is the rules' for W, N1, N2, N3 and R. `opinions` are other models', which may know
+    fewer stages. `scorers` are other people's scorings. `confirmed` epochs are known to be right.
+    """
+
+    support: Floats | None = None
+    yasa: Opinion | None = None
+    spectra: Floats | None = None
+    signals: Signals = field(default_factory=dict)
+    opinions: Sequence[Opinion] = ()
+    scorers: Mapping[str, Hypnogram] = field(default_factory=dict)
+    flags: Sequence[Flag] = ()
+    without_eeg: Bools | None = None
+    unsure: frozenset[int] = frozenset()
+    confirmed: frozenset[int] = frozenset()
+
+
+class Voice(NamedTuple):
+    """A source's chance for each of the five stages, NaN where it is silent.
+
+    `subject` starts its sentence: "The rules give". A model that knows only wake and sleep gives
+    its chance of sleep to each stage of sleep.
+    """
+
+    subject: str
+    chances: Floats
+    opinion: Opinion | None = None
+
+
+class Weighed(NamedTuple):
+    """`fit` is how well each stage fits each epoch. `looks` is the likeness of the signals alone."""
+
+    fit: Floats
+    voices: tuple[Voice, ...]
+    looks: Floats
+
+
+def weigh(hypnogram: Hypnogram, evidence: Evidence) -> Weighed:
+    count, stagers = len(hypnogram), _stagers(evidence)
+    opinions = [_voice(f"The model “{o.name}” gives", o, count) for o in evidence.opinions]
+    by_stagers = sum((_log(voice.chances) for voice in stagers), np.zeros((count, 5)))
+    looks, with_stagers = _likenesses(hypnogram, evidence, stagers, by_stagers)
+    known = np.isfinite((with_stagers if stagers else looks)[:, :1])
+    trust = known * known.sum() / (known.sum() + _HALF_TRUSTED_EPOCHS)
+    total = (
+        trust * _LIKENESS_WEIGHT * (_log(looks) + _log(with_stagers))
+        + (1 - trust) * _STAGER_WEIGHT * by_stagers
+        + sum(_OPINION_WEIGHT * _log(voice.chances) for voice in opinions)
+        + sum(_SCORER_WEIGHT * _log(allowed_by(h.fitted(count))) for h in evidence.scorers.values())
+    )
+    # Many scorers against one stage must not round its fit to zero.
+    fit = np.exp((total - total.max(axis=1, keepdims=True)).clip(-12))
+    confirmed = sorted(evidence.confirmed)
+    fit[confirmed] = np.where(allowed_by(hypnogram)[confirmed], fit[confirmed] + 1e-3, 1e-9)
+    return Weighed(fit, (*stagers, *opinions), looks)
+
+
+def _stagers(evidence: Evidence) -> list[Voice]:
+    voices = []
+    if evidence.support is not None:
+        voices.append(Voice("The rules give", evidence.support))
+    if evidence.yasa is not None:
+        voices.append(_voice("YASA gives", evidence.yasa, len(evidence.yasa.probabilities)))
+    return voices
+
+
+def _voice(subject: str, opinion: Opinion, count: int) -> Voice:
+    covers = np.array([[own.covers(stage) for stage in AASM_STAGES] for own in opinion.stages])
+    chances = np.full((count, len(AASM_STAGES)), np.nan)
+    chances[: len(opinion.probabilities)] = opinion.probabilities[:count] @ covers
+    return Voice(subject, chances, opinion)
+
+
+def _log(chances: Floats | Bools) -> Floats:
+    """Silence is no evidence."""
+    return np.asarray(np.nan_to_num(np.log(chances + _NEVER_IMPOSSIBLE)))
+
+
+def _likenesses(
+    hypnogram: Hypnogram, evidence: Evidence, stagers: Sequence[Voice], by_stagers: Floats
+) -> tuple[Floats, Floats]:
+    """By the signals alone, and with the stagers' chances as further features."""
+    allowed, count = allowed_by(hypnogram), len(hypnogram)
+    scored = ~allowed.all(axis=1, keepdims=True)
+    likeliest = np.eye(5)[by_stagers.argmax(axis=1)] * by_stagers.any(axis=1, keepdims=True)
+    labels = shares(shares(allowed * 1.0) * (1 - _STAGERS_SHARE) + likeliest * _STAGERS_SHARE)
+    spectra = np.empty((count, 0)) if evidence.spectra is None else evidence.spectra
+    features = np.column_stack([spectra, *map(ranks, evidence.signals.values())])
+    looks = likeness(features, labels * scored)
+    if not stagers:
+        return looks, np.full_like(looks, np.nan)
+    features = np.column_stack([features, *(np.sqrt(voice.chances) for voice in stagers)])
+    return looks, likeness(features, labels * scored)
