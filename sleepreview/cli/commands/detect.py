@@ -5,11 +5,14 @@ from pathlib import Path
 import click
 
 from sleepreview.analysis.annotation import annotated
+from sleepreview.analysis.deep_arousals import DeepArousals, detect_deep_arousals
 from sleepreview.cli.console import progress_bar, warn
 from sleepreview.cli.recording_options import RecordingOptions, recording_options
 from sleepreview.cli.staging_options import profile_option
 from sleepreview.domain.errors import InputError, Unavailable
-from sleepreview.domain.events import Kind, kind_name
+from sleepreview.domain.events import Events, Kind, kind_name
+from sleepreview.domain.progress import Progress
+from sleepreview.domain.recording import Recording
 from sleepreview.formats.atomic import refuse_to_overwrite, write_texts
 from sleepreview.formats.results import events_csv
 from sleepreview.rules.profile import load_profile
@@ -19,25 +22,71 @@ from sleepreview.rules.profile import load_profile
 @click.argument("recording", type=click.Path(path_type=Path))
 @click.option("--out", type=click.Path(path_type=Path), required=True, metavar="DIR")
 @click.option("--kinds", metavar="K,…", help=f"Only these, of: {', '.join(Kind)}.")
+@click.option(
+    "--arousals",
+    type=click.Choice(["rules", "deep"]),
+    help="Which detector finds arousals.  [default: deep]",
+)
+@click.option("--weights", type=Path, metavar="MODEL", help="Your own, from `train arousals`.")
 @profile_option
 @recording_options
 def command(
-    recording: Path, out: Path, kinds: str | None, profile: Path | None, options: RecordingOptions
+    recording: Path,
+    out: Path,
+    kinds: str | None,
+    arousals: str | None,
+    weights: Path | None,
+    profile: Path | None,
+    options: RecordingOptions,
 ) -> None:
-    """Find waves and events: events.csv."""
+    """Find waves and events: events.csv, and with the deep detector probabilities.csv."""
     wanted = _kinds(kinds)
-    refuse_to_overwrite([out / "events.csv"], [recording])
+    if weights and arousals == "rules":
+        raise click.UsageError("--weights is for --arousals deep.")
+    insist = bool(arousals == "deep" or weights)
+    events_file, probabilities_file = out / "events.csv", out / "probabilities.csv"
+    refuse_to_overwrite([events_file, probabilities_file], [recording, weights or recording])
     night, settings = options.open(recording), load_profile(profile).detectors
+    events, failures, texts, deep = Events(), {}, {}, None
     with progress_bar() as progress:
-        attributes, events = annotated(
-            night,
-            settings,
-            span=options.span(night),
-            use_cache=options.use_cache,
-            progress=progress,
+        if insist or (arousals is None and Kind.AROUSAL in wanted):
+            deep = _deep_arousals(night, weights, insist, options, progress.part(0, 0.5))
+            progress = progress.part(0.5, 1)
+        if deep is None or wanted != [Kind.AROUSAL]:
+            attributes, events = annotated(
+                night,
+                settings,
+                span=options.span(night),
+                use_cache=options.use_cache,
+                progress=progress,
+            )
+            failures = dict(attributes.failures)
+    if deep:
+        events = events.edited(add=deep.events, remove=(e.id for e in events.of_kind(Kind.AROUSAL)))
+        failures.pop(Kind.AROUSAL, None)
+        texts[probabilities_file] = deep.probabilities_csv()
+    _report_failures(recording, wanted, failures)
+    write_texts({events_file: events_csv(events.of_kind(*wanted)), **texts})
+
+
+def _deep_arousals(
+    night: Recording,
+    weights: Path | None,
+    insist: bool,
+    options: RecordingOptions,
+    progress: Progress,
+) -> DeepArousals | None:
+    """None leaves arousals to the rules, unless the deep detector was asked for by name."""
+    span = options.span(night)
+    try:
+        return detect_deep_arousals(
+            night, weights=weights, span=span, use_cache=options.use_cache, progress=progress
         )
-    _report_failures(recording, wanted, dict(attributes.failures))
-    write_texts({out / "events.csv": events_csv(events.of_kind(*wanted))})
+    except Unavailable as error:
+        if insist:
+            raise Unavailable(f"{night.path}: {error}") from error
+        warn([f"Arousals are left to the rules. {error}"])
+        return None
 
 
 def _kinds(text: str | None) -> list[Kind]:
