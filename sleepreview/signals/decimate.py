@@ -42,4 +42,5 @@ def interpolated(samples: Floats, factor: int) -> Floats:
     level = samples.mean()
     spread = np.zeros((len(samples) + 2 * _SINC_REACH - 1) * factor + 1)
     spread[::factor] = np.pad(samples - level, _SINC_REACH, mode="edge")
-    return np.convolve(spread, np.sinc(steps) * np.sinc(steps / _SINC_REACH), "valid") + level
+    kernel = np.sinc(steps) * np.sinc(steps / _SINC_REACH)
+    return np.asarray(np.convolve(spread, kernel, "valid") + level)

@@ -1,5 +1,7 @@
 """A long stretch of the night, reduced to one value for each column of pixels."""
 
+from collections.abc import Set
+
 import numpy as np
 
 from sleepreview.domain.arrays import Bools, Floats
@@ -46,8 +48,7 @@ def window_within(start_s: float, length_s: float, duration_s: float) -> Span:
     return Span(start_s, start_s + length_s)
 
 
-def split_by_kind(events: Events) -> dict[str, Events]:
-    """In one pass over the events, of which a night may have tens of thousands."""
-    numbers = {kind: number for number, kind in enumerate(events.kinds)}
-    numbered = np.array([numbers[event.kind] for event in events], np.intp)
-    return {kind: events.where(numbered == number) for kind, number in numbers.items()}
+def split_by_kind(events: Events, kinds: Set[str]) -> dict[str, Events]:
+    """Those of `kinds` that occur, in one pass over the night's tens of thousands of events."""
+    wanted = events.where(np.array([event.kind in kinds for event in events], bool))
+    return {kind: wanted.of_kind(kind) for kind in wanted.kinds}

@@ -1,9 +1,6 @@
 """The whole night at a glance, with the current page marked. A click goes there."""
 
-from itertools import accumulate, pairwise
-from textwrap import wrap
-
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
@@ -12,19 +9,18 @@ from sleepreview.domain.stage import EPOCH_S, index_at
 from sleepreview.gui.theme import Theme
 from sleepreview.gui.views import timeline
 from sleepreview.gui.views.ink import (
-    LEFT,
     RIGHT,
     Ink,
     WheelSteps,
     fill_shape,
-    hairline,
     paint,
     plain_tip,
 )
 from sleepreview.gui.views.night_scene import epoch_marks
 from sleepreview.gui.views.scene import TimeScale, epoch_span
 from sleepreview.gui.views.strip_contents import StripContents
-from sleepreview.gui.views.strip_rows import LEVELS, HypnogramRow, SpectrogramRow, StripRow
+from sleepreview.gui.views.strip_picture import RowPictures, StripLayout, paint_rows
+from sleepreview.gui.views.strip_rows import SpectrogramRow, StripRow
 from sleepreview.workspace.overview import sleep_period, window_within
 from sleepreview.workspace.places_in_time import clock_text
 from sleepreview.workspace.ticks import night_ticks
@@ -36,7 +32,6 @@ _MOST_SHARE_OF_WINDOW = 0.25
 _USUAL_ROW_COUNT = 6
 _SHORTEST_S = 600.0
 _ZOOM_STEP = 1.4
-_TITLE_LETTERS = 13
 _TICK_PX = 70
 _CURSOR_PX = 6
 
@@ -57,7 +52,7 @@ class NightStrip(QWidget):
         self._ink = Ink(theme, self.font())
         self._wheel = WheelSteps()
         self._picture: QPixmap | None = None
-        self._row_pictures: list[tuple[object, QPixmap]] = []
+        self._row_pictures: RowPictures = []
         self._cursor_area = QRect()
         self._anchor = 0
 
@@ -101,23 +96,15 @@ class NightStrip(QWidget):
         return QSize(900, min(max(share_px, self._height_px(0)), self._height_px(1) + 20))
 
     @property
-    def time(self) -> TimeScale:
-        """Rows too thin to be named one under the other are named on both sides in turn."""
-        gutter_px = self._ink.gutter_px + self._ink.line_px
-        right = self.width() - (self._ink.gutter_px if self._crowded else _CURSOR_PX)
-        return TimeScale(self.span, gutter_px, max(right, gutter_px + 1))
+    def laid_out(self) -> StripLayout:
+        return StripLayout(self.rows, self.span, self.width(), self.height(), self._ink)
 
-    def row_edges(self) -> list[tuple[int, int]]:
-        """Spare height goes to every row, and a lack of it brings each towards its least."""
-        room = (self._axis_top - 1) / self._ink.line_px
-        least, usual = (sum(row.lines[end] for row in self.rows) for end in (0, 1))
-        share = min(max((room - least) / max(usual - least, 1e-9), 0), 1)
-        lines = [row.lines[0] + share * (row.lines[1] - row.lines[0]) for row in self.rows]
-        px_per_line = (self._axis_top - 1) / max(sum(lines), 1e-9)
-        return list(pairwise(1 + round(at * px_per_line) for at in accumulate(lines, initial=0.0)))
+    @property
+    def time(self) -> TimeScale:
+        return self.laid_out.time
 
     def tip_at(self, point: QPointF) -> list[str]:
-        under = zip(self.rows, self.row_edges(), strict=True)
+        under = zip(self.rows, self.laid_out.edges, strict=True)
         row = next((row for row, (top, bottom) in under if top <= point.y() < bottom), None)
         if not self.time.left <= point.x() <= self.time.right:
             return [row.title] if row and row.title else []
@@ -180,15 +167,6 @@ class NightStrip(QWidget):
                 fill_shape(painter, theme.text, (x + 0.5, y - 1), (x + 5, y + 5), (x - 4, y + 5))
                 fill_shape(painter, theme.text, (x + 0.5, 5), (x + 5, 0), (x - 4, 0))
 
-    @property
-    def _axis_top(self) -> int:
-        return self.height() - self._ink.line_px - 1
-
-    @property
-    def _crowded(self) -> bool:
-        middles = [sum(edges) / 2 for edges in self.row_edges()]
-        return any(b - a < 0.75 * self._ink.line_px for a, b in pairwise(middles))
-
     def _height_px(self, end: int) -> int:
         return round((sum(row.lines[end] for row in self.rows) + 1) * self._ink.line_px) + 2
 
@@ -203,76 +181,27 @@ class NightStrip(QWidget):
         span = epoch_span(epochs.start, len(epochs))
         if not cursor.selection and cursor.page_s > EPOCH_S:
             span = cursor.page
-        return self.time.rect(span, 0, self._axis_top, 1)
+        return self.time.rect(span, 0, self.laid_out.axis_top, 1)
 
     def _redraw(self) -> None:
         self._picture = None
         self.update()
 
-    def _blank(self, width: float, height: float) -> QPixmap:
-        return self._ink.blank(width, height, self.devicePixelRatioF())
-
     def _draw(self) -> QPixmap:
-        ink, time, picture = self._ink, self.time, self._blank(self.width(), self.height())
-        kept, self._row_pictures = self._row_pictures, []
+        ink, layout = self._ink, self.laid_out
+        time, picture = (
+            layout.time,
+            ink.blank(self.width(), self.height(), self.devicePixelRatioF()),
+        )
         with QPainter(picture) as painter:
-            for place, (row, (top, bottom)) in enumerate(
-                zip(self.rows, self.row_edges(), strict=True)
-            ):
-                rect = QRectF(time.left, top, time.width, bottom - top)
-                painter.drawPixmap(rect.topLeft(), self._row_picture(row, rect, kept))
-                painter.setPen(hairline(ink.theme.grid))
-                painter.drawLine(QLineF(rect.topLeft(), rect.topRight()))
-                self._name(
-                    painter, row, rect, on_right=self._crowded and place % 2 == 1 and place > 1
-                )
+            self._row_pictures = paint_rows(painter, layout, self._row_pictures)
             self._paint_lights(painter, time)
             ticks = night_ticks(self.span, self._workspace.recording.start, time.width / _TICK_PX)
-            timeline.paint_clock(painter, time, self._axis_top, ticks, ink)
+            timeline.paint_clock(painter, time, layout.axis_top, ticks, ink)
             if self.span != self.night:
-                corner = QRectF(2, self._axis_top, time.left - 8, ink.line_px)
+                corner = QRectF(2, layout.axis_top, time.left - 8, ink.line_px)
                 ink.write(painter, corner, "zoomed in", ink.theme.accent, RIGHT)
         return picture
-
-    def _row_picture(
-        self, row: StripRow, rect: QRectF, kept: list[tuple[object, QPixmap]]
-    ) -> QPixmap:
-        key = rect.size(), self.span, self._ink, self.devicePixelRatioF(), row
-        picture = next((picture for old, picture in kept if old == key), None)
-        if picture is None:
-            picture = self._blank(rect.width(), rect.height())
-            with QPainter(picture) as painter:
-                time = TimeScale(self.span, 0, rect.width())
-                row.paint(painter, time, QRectF(QPointF(), rect.size()), self._ink)
-        self._row_pictures.append((key, picture))
-        return picture
-
-    def _name(self, painter: QPainter, row: StripRow, rect: QRectF, *, on_right: bool) -> None:
-        ink = self._ink
-        if on_right:
-            room = QRectF(rect.right() + 4, rect.top(), ink.gutter_px - 6, rect.height())
-            ink.write(painter, room, row.title, ink.theme.muted, LEFT)
-            return
-        room = QRectF(4, rect.top(), rect.left() - 9, rect.height())
-        if isinstance(row, HypnogramRow) and (level_px := (rect.height() - 4) / 5) >= 5:
-            every = 1 if level_px >= 7 else 2
-            font = ink.tiny(level_px + 1 if every == 1 else 9)
-            for level, stage in list(enumerate(LEVELS))[::every]:
-                line = QRectF(
-                    room.left(), rect.top() + 3 + level * level_px, room.width(), level_px
-                )
-                ink.write(painter, line, stage.value, ink.theme.text, RIGHT, font)
-            room.setRight(room.right() - 1.5 * ink.line_px)
-        lines = wrap(
-            row.title,
-            _TITLE_LETTERS,
-            max_lines=max(int(room.height() / ink.line_px), 1),
-            placeholder="…",
-        )
-        lines = lines if len(lines) > 1 else [row.title]
-        for place, text in enumerate(lines):
-            down_px = (place - (len(lines) - 1) / 2) * ink.line_px
-            ink.write(painter, room.translated(0, down_px), text, ink.theme.muted, RIGHT)
 
     def _paint_lights(self, painter: QPainter, time: TimeScale) -> None:
         """What lies outside lights off to lights on is veiled."""
@@ -282,8 +211,8 @@ class NightStrip(QWidget):
             (scoring.lights_on_s, self.night.stop_s),
         ):
             if edge_s is not None:
-                outside = time.rect(Span(*sorted((edge_s, end_s))), 0, self._axis_top)
+                outside = time.rect(Span(*sorted((edge_s, end_s))), 0, self.laid_out.axis_top)
                 painter.fillRect(outside, paint(theme.window, 0.55))
                 if time.shows(edge_s):
-                    line = QRectF(round(time.x(edge_s)) - 1, 0, 2, self._axis_top)
+                    line = QRectF(round(time.x(edge_s)) - 1, 0, 2, self.laid_out.axis_top)
                     painter.fillRect(line, paint(theme.warning))

@@ -6,7 +6,7 @@ from sleepreview.domain.events import Events
 from sleepreview.gui.analyser import METHOD_TITLES
 from sleepreview.gui.views import strip_rows as rows
 from sleepreview.gui.views.night_scene import is_proposal
-from sleepreview.gui.views.strip_rows import StripRow
+from sleepreview.gui.views.strip_rows import Lanes, StripRow
 from sleepreview.signals.spectrogram import Spectrogram
 from sleepreview.workspace.overview import split_by_kind
 from sleepreview.workspace.workspace import Workspace
@@ -21,6 +21,7 @@ PARTS = {
     "events": "Events",
 }
 
+_MOST_OTHER_SCORINGS = 4
 _SPECTROGRAM = (1.3, 3.0)
 _OWN = (2.8, 4.2)
 _METHOD = (1.9, 2.8)
@@ -35,7 +36,7 @@ class StripContents:
         self.spectrogram: Spectrogram | str = ""
         self.no_analysis = ""
         self._workspace = workspace
-        self._by_kind: tuple[Events | None, dict[str, Events]] = None, {}
+        self._laned: tuple[Events | None, str, Lanes] = None, "", ()
 
     def rows(self, hidden: Collection[str] = ()) -> list[StripRow]:
         if self._workspace.concealed:
@@ -62,10 +63,13 @@ class StripContents:
             )
             if opinion := analysis.staging.opinion:
                 yield "density", rows.DensityRow("Probabilities", _STAGES_THIN, opinion)
-        for other in workspace.scorings.others:
+        others = workspace.scorings.others
+        for other in others[-_MOST_OTHER_SCORINGS:]:
             theirs = other.hypnogram
             look = is_proposal(other), (), own.differences(theirs)
             yield "scorings", rows.HypnogramRow(other.name, _STAGES_THIN, theirs, *look)
+        if (more := len(others) - _MOST_OTHER_SCORINGS) > 0:
+            yield "scorings", rows.NoticeRow("", (1, 1), f"and {more} more in the Scoring menu")
         for opinion in layers.opinions.values():
             yield "opinions", rows.OpinionRow(opinion.name, _STAGES_THIN, opinion)
         for track in layers.tracks.values():
@@ -77,18 +81,19 @@ class StripContents:
         marks = flags, scoring.unsure, tuple(scoring.comments), workspace.restaged
         yield "marks", rows.MarksRow("Flags, marks", _THIN, *marks)
 
-    def _event_lanes(self) -> tuple[tuple[tuple[str, Events], ...], ...]:
+    def _event_lanes(self) -> Lanes:
         """The clinical events, and the kind that the jump keys go to."""
-        by_kind = self._events_by_kind()
-        lanes: list[tuple[str, ...]] = list(rows.EVENT_LANES)
-        sought = self._workspace.jumps.current.id.removeprefix("event:")
-        if not any(sought in lane for lane in lanes):
-            lanes.append((sought,))
-        found = (tuple((k, by_kind[k]) for k in lane if k in by_kind) for lane in lanes)
-        return tuple(filter(None, found))
-
-    def _events_by_kind(self) -> dict[str, Events]:
         events = self._workspace.events.all
-        if events is not self._by_kind[0]:
-            self._by_kind = events, split_by_kind(events)
-        return self._by_kind[1]
+        sought = self._workspace.jumps.current.id.removeprefix("event:")
+        if events is not self._laned[0] or sought != self._laned[1]:
+            self._laned = events, sought, _lanes(events, sought)
+        return self._laned[2]
+
+
+def _lanes(events: Events, sought: str) -> Lanes:
+    lanes: list[tuple[str, ...]] = list(rows.EVENT_LANES)
+    if not any(sought in lane for lane in lanes):
+        lanes.append((sought,))
+    by_kind = split_by_kind(events, {kind for lane in lanes for kind in lane})
+    found = (tuple((k, by_kind[k]) for k in lane if k in by_kind) for lane in lanes)
+    return tuple(filter(None, found))

@@ -32,6 +32,8 @@ _POWER_COLOURS = np.array(
     [[12, 16, 48], [44, 70, 140], [32, 146, 140], [130, 208, 80], [253, 235, 90]]
 )
 
+Lanes = tuple[tuple[tuple[str, Events], ...], ...]
+
 EVENT_LANES = (
     (Kind.AROUSAL,),
     (Kind.RERA, Kind.HYPOPNEA, Kind.APNEA),
@@ -49,7 +51,7 @@ class StripRow:
     lines: tuple[float, float]
 
     def paint(self, painter: QPainter, time: TimeScale, rect: QRectF, ink: Ink) -> None:
-        """An empty row keeps its place, so that nothing jumps when it is filled."""
+        raise NotImplementedError
 
     def describe(self, index: int) -> str:
         return ""
@@ -99,11 +101,15 @@ class HypnogramRow(StripRow):
     by_person: Collection[int] = ()
     differences: Sequence[int] = ()
 
-    def paint(self, painter: QPainter, time: TimeScale, rect: QRectF, ink: Ink) -> None:
+    def paint_differences(self, painter: QPainter, time: TimeScale, rect: QRectF, ink: Ink) -> None:
         theme = ink.theme
         marks = [_epochs(time, rect, index, 1) for index in self.differences]
         _fill(painter, marks, theme.tint(theme.bad, 0.2))
         _fill(painter, [QRectF(m.left(), m.top(), m.width(), 2) for m in marks], theme.bad)
+
+    def paint(self, painter: QPainter, time: TimeScale, rect: QRectF, ink: Ink) -> None:
+        theme = ink.theme
+        self.paint_differences(painter, time, rect, ink)
         plot = rect.adjusted(0, 3 if rect.height() > 2 * ink.line_px else 0, 0, -1)
         bars: dict[Stage, list[QRectF]] = {stage: [] for stage in _LEVEL_SPANS}
         risers, last = [], None
@@ -190,7 +196,7 @@ class TrackRow(StripRow):
 class EventsRow(StripRow):
     """A thin lane for each group of kinds."""
 
-    lanes: tuple[tuple[tuple[str, Events], ...], ...] = field(repr=False)
+    lanes: Lanes = field(repr=False)
 
     def paint(self, painter: QPainter, time: TimeScale, rect: QRectF, ink: Ink) -> None:
         height = (rect.height() - 1) / max(len(self.lanes), 1)

@@ -42,7 +42,7 @@ def test_a_click_jumps_and_a_shift_click_selects(workspace, strip):
 
 def test_unscored_does_not_look_like_wake(host, workspace, strip):
     def colours():
-        top, bottom = strip.row_edges()[1]
+        top, bottom = strip.laid_out.edges[1]
         image, x = strip.grab().toImage(), at(strip, 1).x()
         return {image.pixelColor(x, y).name() for y in range(top, bottom)}
 
@@ -66,7 +66,7 @@ def test_every_layer_fits_a_small_screen_and_says_what_it_holds(window, workspac
     workspace.edit.comment("snoring", 7)
     QApplication.processEvents()
     assert strip.height() <= window.height() / 4
-    assert min(bottom - top for top, bottom in strip.row_edges()) >= 5
+    assert min(bottom - top for top, bottom in strip.laid_out.edges) >= 5
     assert {
         "YASA: N2 70%, N3 20%, W 10%",
         "Heart: S 80%, W 20%",
@@ -89,3 +89,11 @@ def test_practice_gives_nothing_away(host, workspace, strip, view, press):
     assert (mark.stage, mark.flags, list(view.scene.tracks)) == (Stage.UNSCORED, (), [])
     workspace.reveal()
     assert isinstance(strip.rows[1], HypnogramRow)
+
+
+def test_a_dozen_scorers_do_not_crush_the_strip(workspace, strip):
+    for number in range(12):
+        workspace.scorings.copy(f"Scorer {number}")
+    QApplication.processEvents()
+    assert "and 8 more in the Scoring menu" in [getattr(row, "text", "") for row in strip.rows]
+    assert min(bottom - top for top, bottom in strip.laid_out.edges) >= 5
