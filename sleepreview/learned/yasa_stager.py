@@ -3,7 +3,7 @@
 import importlib
 from contextlib import suppress
 from functools import cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -131,9 +131,20 @@ def _predict(inputs: dict[str, _Input], staged: Bools) -> Floats:
         volts = np.array([one.epochs[staged].ravel() for one in inputs.values()], float)
         volts *= 1e-6
         raw = mne.io.RawArray(volts, mne.create_info(list(inputs), YASA_RATE_HZ, list(inputs)))
-        stager = yasa.SleepStaging(raw, **{f"{kind}_name": kind for kind in inputs})
+        stager = _on_one_thread(yasa.SleepStaging)(raw, **{f"{kind}_name": kind for kind in inputs})
         del raw, volts
         return np.asarray(stager.predict().proba[_COLUMNS], float)
+
+
+def _on_one_thread(staging: Any) -> Any:
+    """YASA's models ask for eight threads, which on a small machine starve the window."""
+
+    def load_model(self: Any, path: str) -> Any:
+        model = staging._load_model(self, path)
+        model.n_jobs = 1
+        return model
+
+    return type(staging.__name__, (staging,), {"_load_model": load_model})
 
 
 @cache
