@@ -8,6 +8,7 @@ import json
 import os
 import random
 import signal
+import statistics
 import sys
 import time
 import traceback
@@ -56,7 +57,7 @@ def edit_until_killed(recording, pipe, rng):
         rng.choice(edits)()
 
 
-def kill_once(recording, rng):
+def kill_once(recording, rng, edit_times_s):
     """The number of steps that were last shown, and what they came to."""
     reading, writing = os.pipe()
     seed = rng.random()
@@ -68,19 +69,24 @@ def kill_once(recording, rng):
             os._exit(1)
     os.close(writing)
     with os.fdopen(reading) as pipe:
-        lines = [pipe.readline() for _ in range(rng.randint(1, 3))]
-        time.sleep(rng.uniform(0, 0.006))
+        lines = [pipe.readline()]
+        if rng.random() < 0.3 or not edit_times_s:
+            start_s = time.monotonic()
+            lines.append(pipe.readline())
+            edit_times_s.append(time.monotonic() - start_s)
+        # So that the kills fall on every part of a commit, however slow the disk is.
+        time.sleep(rng.uniform(0, 1.5 * statistics.median(edit_times_s)))
         os.kill(child, signal.SIGKILL)
         assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == -signal.SIGKILL
         return tuple(map(int, [*lines, *pipe][-1].split()))
 
 
 def check(recording, steps, state):
+    """Returns whether one more step was kept than had been shown."""
     saved = read_review(recording)
     workspace = open_night(recording)
     assert (workspace.storage.state, workspace.storage.notices) == (SaveState.SAVED, ())
     entries = tuple(workspace.history.entries)
-    # One more may have been saved and not yet shown.
     assert len(entries) in (steps, steps + 1)
     assert saved is None or saved.entries == entries
     assert [entry.number for entry in entries] == list(range(1, len(entries) + 1))
@@ -88,17 +94,18 @@ def check(recording, steps, state):
         workspace.history.return_to(steps)
     assert shown(workspace) == state
     workspace.close()
+    return len(entries) > steps
 
 
 def main(folder, kills):
-    rng = random.Random(0)
-    counts = {"kills": 0, "mid_commit": 0, "steps": 0}
+    rng, edit_times_s = random.Random(0), []
+    counts = {"kills": 0, "mid_commit": 0, "saved_not_shown": 0, "steps": 0}
     for kill in range(kills):
         name = f"night-{kill // KILLS_PER_NIGHT}.edf"
         recording = Recording(folder / name, 3000.0, (), fingerprint=f"{kill // KILLS_PER_NIGHT}")
-        steps, state = kill_once(recording, rng)
+        steps, state = kill_once(recording, rng, edit_times_s)
         counts["mid_commit"] += (folder / f"{name}.sleepreview-journal").exists()
-        check(recording, steps, state)
+        counts["saved_not_shown"] += check(recording, steps, state)
         counts["kills"] += 1
         counts["steps"] += steps * (kill % KILLS_PER_NIGHT == KILLS_PER_NIGHT - 1)
     print(json.dumps(counts))

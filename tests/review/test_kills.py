@@ -24,7 +24,7 @@ def test_every_edit_that_was_shown_survives_200_kills(tmp_path):
     assert done.returncode == 0, done.stderr
     counts = json.loads(done.stdout)
     assert counts["kills"] == 200
-    assert counts["steps"] > 100
+    assert counts["steps"] > 30
 
 
 def test_a_commit_cut_short_is_read_without_it_and_mended_by_the_next_edit(
