@@ -58,6 +58,10 @@ def _style_sheet(t: Theme, font_pt: float) -> str:
     QMenuBar {{ background: {t.window}; }}
     QMenuBar::item {{ padding: 4px 8px; background: transparent; }}
     QMenuBar::item:selected {{ background: {t.selection}; border-radius: 4px; }}
+    QMenu {{ background: {t.window}; border: 1px solid {faded}; padding: 3px 0; }}
+    QMenu::item:selected {{ background: {t.selection}; }}
+    QMenu::item:disabled {{ color: {faded}; }}
+    QMenu::separator {{ background: {t.border}; height: 1px; margin: 3px 6px; }}
     QToolBar {{ background: {t.window}; border: 0; border-bottom: 1px solid {t.border};
         spacing: 2px; padding: 1px 4px; }}
     QToolBar QToolButton {{ border: 0; border-radius: 4px; padding: 3px 5px; }}

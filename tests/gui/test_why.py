@@ -68,10 +68,11 @@ def test_a_disagreement_asks_what_would_give_the_scored_stage(why, workspace, pr
     assert not why.what_if.buttons[Stage.N3].isEnabled()
 
 
-def test_an_event_edit_tells_which_epochs_it_restaged(why, workspace):
+def test_an_event_edit_tells_which_epochs_it_restaged(why, workspace, qtbot):
     waves = workspace.events.all.of_kind(Kind.SLOW_WAVE)
     inside = waves.overlapping(DEEP * EPOCH_S, (DEEP + 1) * EPOCH_S)
     workspace.events.delete(*(wave.id for wave in inside))
+    qtbot.waitUntil(lambda: "restaged" in why.view.text(), timeout=60_000)
     news, verdict = why.view.lines[:2]
     assert verdict.stage is not Stage.N3 and f"14 to {verdict.stage}" in news.text
     workspace.cursor.go_to(0)
@@ -104,7 +105,7 @@ def test_practice_hides_the_reasons(why, workspace):
     assert "N3" not in why.view.text() and why.what_if.isHidden()
 
 
-def test_a_failed_analysis_leaves_scoring_usable(host, workspace, press, wait_for_jobs):
+def test_a_failed_analysis_leaves_scoring_usable(host, workspace, press, wait_for_jobs, qtbot):
     def fail(*_, **__):
         raise Unavailable("The detector broke.")
 
@@ -116,6 +117,7 @@ def test_a_failed_analysis_leaves_scoring_usable(host, workspace, press, wait_fo
     press("3")
     assert workspace.hypnogram[0] is Stage.N3
     view = host.show_pane("why").view
+    qtbot.waitUntil(lambda: "The detector broke." in view.text(), timeout=60_000)
     _click(view, view.lines[-1])
     wait_for_jobs()
     assert workspace.analysis is not None and "analysis" not in host.window.banners.texts

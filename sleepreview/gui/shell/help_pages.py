@@ -3,7 +3,6 @@
 import platform
 import re
 from html import escape
-from itertools import groupby
 
 from PySide6.QtCore import qVersion
 
@@ -14,26 +13,25 @@ from sleepreview.paths import cache_dir, config_dir, resource
 from sleepreview.version import __version__
 
 # The keys that a scorer needs most come first.
-_SHEET_COLUMNS = ((Menu.SCORE, Menu.EDIT, Menu.ANALYSIS), (Menu.GO, Menu.FILE))
+_FIRST_ON_THE_SHEET = (Menu.SCORE, Menu.GO, Menu.EDIT, Menu.VIEW)
 
 
 def key_sheet(actions: Actions) -> str:
-    tables = {
-        menu: f"<tr><td colspan=2><h3>{menu}</h3></td></tr>"
-        + "".join(
-            f"<tr><td style='padding-right: 10px'><b>{escape(actions.key_text(action.id))}</b></td>"
-            f"<td>{escape(action.title)}</td></tr>"
-            for action in group
-        )
-        + "<tr><td></td></tr>"
-        for menu, group in groupby(
-            (action for action in actions.by_menu() if actions.keys(action.id)), lambda a: a.menu
-        )
-    }
-    columns = ["".join(tables.pop(menu, "") for menu in menus) for menus in _SHEET_COLUMNS]
+    """Each menu goes under the shortest of three columns."""
+    columns: list[list[str]] = [[], [], []]
+    for menu in dict.fromkeys((*_FIRST_ON_THE_SHEET, *Menu)):
+        rows = [
+            f"<td style='padding-right: 10px'><b>{escape(keys)}</b></td>"
+            f"<td>{escape(action.title)}</td>"
+            for action in actions
+            if action.menu is menu and (keys := actions.key_text(action.id))
+        ]
+        if rows:
+            heading = f"<td colspan=2><h3>{menu}</h3></td>"
+            min(columns, key=len).extend([heading, *rows, "<td></td>"])
     cells = "".join(
-        f"<td width='33%'><table cellspacing=3>{rows}</table></td>"
-        for rows in (*columns, "".join(tables.values()))
+        f"<td width='33%'><table cellspacing=3><tr>{'</tr><tr>'.join(rows)}</tr></table></td>"
+        for rows in columns
     )
     return f"<table width='100%' cellpadding=4><tr>{cells}</tr></table>"
 

@@ -31,5 +31,6 @@ class TextDialog(QDialog):
     def offer(self, title: str, run: Callable[[], object]) -> None:
         """A button that closes the dialog and goes on to something else."""
         button = self.buttons.addButton(title, QDialogButtonBox.ButtonRole.ActionRole)
+        button.setAutoDefault(False)
         button.clicked.connect(self.accept)
         button.clicked.connect(lambda: run())

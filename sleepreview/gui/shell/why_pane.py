@@ -44,8 +44,9 @@ class WhyPane(QWidget):
         self.what_if.answered.connect(self._answered)
         night.subscribe(workspace.cursor.changed, self._follow_cursor)
         night.subscribe(workspace.analysis_changed, self._start_afresh)
-        night.subscribe(workspace.scorings.changed, self._refresh_soon)
-        for signal in (workspace.concealed_changed, host.analyser.changed, host.theme_changed):
+        for signal in (workspace.scorings.changed, host.analyser.changed):
+            night.subscribe(signal, self._refresh_soon)
+        for signal in (workspace.concealed_changed, host.theme_changed):
             night.subscribe(signal, self._refresh)
 
     def ask(self, stage: Stage | None) -> None:
@@ -84,7 +85,7 @@ class WhyPane(QWidget):
             self._host.analyser.start(workspace)
         elif line.key == _RESTAGED:
             later = (index for index in workspace.restaged if index > self._index)
-            workspace.cursor.go_to(next(later, workspace.restaged[0]))
+            workspace.cursor.go_to(next(later, min(workspace.restaged, default=self._index)))
         else:
             self._choose(None if line.key == self._chosen else line)
 
@@ -130,7 +131,7 @@ class WhyPane(QWidget):
         if self._chosen:
             self._workspace.events.highlight(())
         self._chosen = ()
-        self._refresh()
+        self._refresh_soon()
 
     def _question(self) -> Stage | None:
         analysis = self._workspace.analysis
