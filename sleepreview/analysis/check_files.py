@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 from sleepreview.analysis.checking import Checked
-from sleepreview.checks.queue import neighbours_together
 from sleepreview.checks.verdicts import score, scores_by_group, scores_by_stage, trend_sweep
 from sleepreview.formats.results import csv_text
 
@@ -70,7 +69,7 @@ def _queues(nights: Sequence[Checked]) -> _Rows:
     for night in nights:
         if (queue := night.queue) is None:
             continue
-        runs = enumerate(neighbours_together(queue.doubtful), start=1)
+        runs = enumerate(queue.groups(queue.doubtful), start=1)
         groups = {index: number for number, run in runs for index in run}
         for place, index in enumerate(queue.order, start=1):
             _, priority, scored, suggested, reasons = queue.entry(index)

@@ -1,26 +1,20 @@
 """What the checks need from a recording. None of it depends on the scoring."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sleepreview.analysis.body_signals import body_signals
 from sleepreview.analysis.cache import Entry, cached
 from sleepreview.checks.conditions import Conditions, SignalSpec
-from sleepreview.checks.evidence import Evidence
 from sleepreview.checks.staged_signals import Signals, possible
 from sleepreview.domain.arrays import Floats
 from sleepreview.domain.body import Series, WatchFile
 from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Channel, Recording
-from sleepreview.signals.epoch_signal import epochs_in
 from sleepreview.signals.epoch_spectra import epoch_spectra
 from sleepreview.signals.hrv import heart_by_epoch
-
-if TYPE_CHECKING:
-    from sleepreview.analysis.pipeline import Analysis
 
 
 class NightSignals(NamedTuple):
@@ -61,13 +55,6 @@ def night_spectra(recording: Recording, *, use_cache: bool = True, progress: Pro
         return Entry(arrays={"spectra": epoch_spectra(recording, progress)})
 
     return cached("epoch spectra", recording, None, compute, use_cache=use_cache).arrays["spectra"]
-
-
-def with_rules(evidence: Evidence, analysis: "Analysis") -> Evidence:
-    indices = epochs_in(analysis.recording, analysis.span)
-    analysed = np.isin(np.arange(len(analysis.support)), indices)
-    without_eeg = analysed & np.isnan(analysis.support[:, 0])
-    return replace(evidence, support=analysis.support, without_eeg=without_eeg)
 
 
 def _channel_of(recording: Recording, spec: SignalSpec) -> Channel | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sleepreview.analysis.check_inputs import night_signals, night_spectra, with_rules
+from sleepreview.analysis.check_inputs import night_signals, night_spectra
 from sleepreview.analysis.pipeline import Analysis, analyse
 from sleepreview.analysis.published import cached_yasa_opinion
 from sleepreview.checks.conditions import Conditions, load_conditions
@@ -100,7 +100,8 @@ def _from_the_eeg(
         staging = progress.part(0, 0.3)
         analysis = analysis or analyse(recording, span=span, use_cache=use_cache, progress=staging)
         spectra = night_spectra(recording, use_cache=use_cache, progress=progress.part(0.3, 0.4))
-        evidence, lacking = with_rules(Evidence(spectra=spectra), analysis), "YASA"
+        evidence = Evidence(spectra=spectra).with_rules(analysis.support, analysis.span)
+        lacking = "YASA"
         asking = progress.part(0.4, 1)
         yasa = cached_yasa_opinion(recording, span=span, use_cache=use_cache, progress=asking)
     except Unavailable as error:

@@ -1,7 +1,7 @@
 """All that is known about a night besides its scoring, and how much each part weighs."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,8 @@ from sleepreview.checks.staged_signals import Signals
 from sleepreview.domain.arrays import Bools, Floats
 from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.opinion import Opinion
-from sleepreview.domain.stage import AASM_STAGES
+from sleepreview.domain.span import Span
+from sleepreview.domain.stage import AASM_STAGES, EPOCH_S
 
 # Each weight is the power to which a source's probabilities are raised.
 _LIKENESS_WEIGHT = 0.4
@@ -47,6 +48,13 @@ class Evidence:
     unsure: frozenset[int] = frozenset()
     confirmed: frozenset[int] = frozenset()
 
+    def with_rules(self, support: Floats, analysed: Span | None) -> "Evidence":
+        """Where the rules looked and are silent, there is no usable EEG."""
+        silent, onsets_s = np.isnan(support[:, 0]), np.arange(len(support)) * EPOCH_S
+        if analysed is not None:
+            silent &= (onsets_s >= analysed.start_s) & (onsets_s < analysed.stop_s)
+        return replace(self, support=support, without_eeg=silent)
+
 
 class Voice(NamedTuple):
     """A source's chance for each of the five stages, NaN where it is silent.
@@ -61,7 +69,7 @@ class Voice(NamedTuple):
 
 
 class Weighed(NamedTuple):
-    """`fit` is how well each stage fits each epoch. `looks` is the likeness of the signals alone."""
+    """`fit` is how well each stage fits each epoch. `looks` is the likeness by signals alone."""
 
     fit: Floats
     voices: tuple[Voice, ...]

@@ -1,6 +1,6 @@
 """The review queue: every scored epoch, ranked by the chance that its stage is wrong."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -60,6 +60,21 @@ class Queue:
         """The likeliest stage other than the scored one."""
         return self._rivals[index]
 
+    def groups(self, ranked: Sequence[int]) -> list[range]:
+        """Runs of neighbours with one suggestion, each at the place of its most doubtful epoch."""
+        waiting, groups = {index: self.rival(index) for index in ranked}, []
+        for index in ranked:
+            if (stage := waiting.pop(index, None)) is not None:
+                start, stop = index, index + 1
+                while waiting.get(start - 1) is stage:
+                    start -= 1
+                    del waiting[start]
+                while waiting.get(stop) is stage:
+                    del waiting[stop]
+                    stop += 1
+                groups.append(range(start, stop))
+        return groups
+
     def reasons(self, index: int, suggested: Stage) -> tuple[str, ...]:
         if self.hypnogram[index] is Stage.UNSCORED:
             return ()
@@ -96,22 +111,6 @@ def rank(hypnogram: Hypnogram, evidence: Evidence) -> Queue:
     names = _as_the_scoring_names_them(set(hypnogram))
     rivals = tuple(map(names.__getitem__, np.where(allowed, -1, others).argmax(axis=1).tolist()))
     return Queue(hypnogram, priority, rivals, evidence, weighed)
-
-
-def neighbours_together(ranked: Iterable[int]) -> list[range]:
-    """Runs of adjacent epochs, each at the place of its most doubtful one."""
-    ranked = list(ranked)
-    waiting, groups = set(ranked), []
-    for index in ranked:
-        if index in waiting:
-            start, stop = index, index + 1
-            while start - 1 in waiting:
-                start -= 1
-            while stop in waiting:
-                stop += 1
-            groups.append(range(start, stop))
-            waiting.difference_update(groups[-1])
-    return groups
 
 
 def _odds_factors(count: int, evidence: Evidence) -> Floats:

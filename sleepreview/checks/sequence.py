@@ -54,7 +54,7 @@ def allowed_by(hypnogram: Hypnogram) -> Bools:
 
 
 def true_stage_chances(hypnogram: Hypnogram, evidence: Floats) -> Floats:
-    """`evidence` is how well each stage fits each epoch, whatever the scoring and the neighbours."""
+    """`evidence` is how well each stage fits each epoch, whatever its scoring and neighbours."""
     places = places_of(hypnogram)
     allowed = _COVERS[places]
     as_scored = np.where(allowed, 1 - _SLIPS, _SLIPS * allowed @ _MISTAKEN_FOR.T)

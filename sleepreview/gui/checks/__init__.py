@@ -1,0 +1,1 @@
+"""The review queue, the flags and the conditions in the window."""
