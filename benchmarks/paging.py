@@ -1,6 +1,8 @@
 """The time to turn a page, at 1920x1080 with real repaints, beside mne-qt-browser.
 
-python -m benchmarks.paging [--data DATA] [--pages N] [--all]
+The events are simulated, and the peer is given none.
+
+python -m benchmarks.paging [--data DATA] [--pages N] [--rounds N] [--all]
 """
 
 import tempfile
@@ -12,12 +14,15 @@ import numpy as np
 from benchmarks.common import data_argument, long_night, print_table
 from benchmarks.viewers import OURS, PEER, on_a_virtual_screen, run_viewer
 
-USUAL_EVENTS = 5000
+PLAIN = "8 h, 10 channels, 5,000 events"
+CROWDED = "50,000 events"
+LARGE = "24 h, 40 channels, 10 shown"
 
 
 def main() -> None:
     parser = data_argument(__doc__)
-    parser.add_argument("--pages", type=int, default=100)
+    parser.add_argument("--pages", type=int, default=60)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--all", action="store_true", help="add the cases that have no target")
     args = parser.parse_args()
     on_a_virtual_screen(__spec__.name)
@@ -25,28 +30,33 @@ def main() -> None:
         night = long_night(Path(folder), data=args.data)
         day = long_night(Path(folder), 24, 40, args.data)
 
-        def ours(
-            path: Path, *options: object, events: int = USUAL_EVENTS, rows: int = 10
-        ) -> dict[str, Any]:
-            return run_viewer(
-                OURS, path, "--pages", args.pages, "--events", events, "--rows", rows, *options
-            )
-
-        runs = {
-            "8 h, 10 channels, 5,000 events": (plain := ours(night)),
-            "50,000 events": (crowded := ours(night, events=50_000)),
-            "24 h, 40 channels, 10 shown": (large := ours(day, events=3 * USUAL_EVENTS)),
-            f"{PEER}, 8 h, no events": (peer := run_viewer(PEER, night, "--pages", args.pages)),
+        cases = {
+            PLAIN: (OURS, night, "--rows", 10, "--events", 5000),
+            CROWDED: (OURS, night, "--rows", 10, "--events", 50_000),
+            LARGE: (OURS, day, "--rows", 10, "--events", 15_000),
+            PEER: (PEER, night),
         }
         if args.all:
-            runs |= {
-                "24 h, all 40 shown": ours(day, rows=40),
-                "8 h, analysed, with the Why pane": ours(night, "--analysed", events=0),
-                "the same, scoring each epoch": ours(night, "--analysed", "--score", events=0),
-                f"{PEER}, night filtered in memory first": run_viewer(
-                    PEER, night, "--pages", args.pages, "--precompute"
+            cases |= {
+                "24 h, all 40 shown": (OURS, day, "--rows", 40, "--events", 15_000),
+                "8 h, analysed, with the Why pane": (OURS, night, "--rows", 10, "--analysed"),
+                "the same, scoring each epoch": (
+                    OURS,
+                    night,
+                    "--rows",
+                    10,
+                    "--analysed",
+                    "--score",
                 ),
+                f"{PEER}, night filtered in memory first": (PEER, night, "--precompute"),
             }
+        # In turns, keeping each case's best round, so that a busy spell spoils no ratio.
+        rounds = [
+            {name: run_viewer(*case, "--pages", args.pages) for name, case in cases.items()}
+            for _ in range(args.rounds)
+        ]
+    runs = {name: min((turn[name] for turn in rounds), key=_median) for name in cases}
+    plain, crowded, large, peer = (runs[name] for name in (PLAIN, CROWDED, LARGE, PEER))
     print_table(
         ["case", "median ms", "95th percentile ms", "median CPU ms", "peak MB"],
         [

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import traceback
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -180,7 +181,14 @@ def _peer(args: argparse.Namespace) -> None:
     _turn_pages(canvas, press, lambda: browser.mne.t_start, args.pages)
 
 
+def _stop_on_error(*error: Any) -> NoReturn:
+    """The window outlives a part that fails, and would then be timed without it."""
+    traceback.print_exception(*error)
+    os._exit(1)
+
+
 if __name__ == "__main__":
+    sys.excepthook = _stop_on_error
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("viewer", choices=[OURS, PEER])
     parser.add_argument("night", type=Path)
