@@ -1,22 +1,33 @@
 """The public recordings with expert labels, as the benchmarks and tests use them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.io import loadmat
 
+from sleepreview.detectors.night import annotate
+from sleepreview.domain.events import Events
 from sleepreview.domain.hypnogram import Hypnogram
+from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Channel, Recording
 from sleepreview.domain.role import Role
-from sleepreview.domain.stage import Stage
+from sleepreview.domain.span import Span
+from sleepreview.domain.stage import EPOCH_S, Stage
 from sleepreview.formats.channel_scales import in_microvolts
 from sleepreview.formats.recording import open_recording
 from sleepreview.formats.scoring import read_scoring
+from sleepreview.rules.profile import load_profile
+from sleepreview.signals.filters import resampled
+from sleepreview.signals.quality import LOWEST_WAVEFORM_RATE_HZ
+from sleepreview.signals.runs import find_runs, runs_mask
 
 DREAMS_RATES_HZ = {1: 100, 3: 50, 5: 200}
 _DREAMS_STAGES = {5: "W", 4: "R", 3: "N1", 2: "N2", 1: "N3", 0: "N3"}
 _SC4001_INDICES = range(961, 1802)
+SC4001_SPAN = Span(_SC4001_INDICES.start * EPOCH_S, _SC4001_INDICES.stop * EPOCH_S)
 _WINDOW_ROLES = {"eeg": Role.EEG_OCCIPITAL, "eog": Role.EOG_LEFT, "chin": Role.CHIN}
 
 
@@ -53,9 +64,12 @@ def dreams(data: Path, number: int) -> Labelled:
 
 
 def dreams_spindles(data: Path, number: int) -> np.ndarray:
-    """Both experts' marks, as rows of onset and duration."""
+    """The union of both experts' marks, as rows of onset and duration."""
     files = sorted((data / "spindles").glob(f"Visual_scoring?_excerpt{number}.txt"))
-    return np.vstack([np.loadtxt(file, skiprows=1, ndmin=2) for file in files])
+    marks_ms = np.vstack([np.loadtxt(file, skiprows=1, ndmin=2) for file in files]) * 1000
+    edges = marks_ms[:, 0].astype(int), marks_ms.sum(axis=1).astype(int)
+    starts, stops = find_runs(runs_mask(*edges, edges[1].max()))
+    return np.column_stack([starts, stops - starts]) / 1000
 
 
 def wake_and_n3(data: Path) -> Iterator[Labelled]:
@@ -81,3 +95,61 @@ def windows(data: Path, label: str) -> Iterator[Recording]:
                 for name, role in _WINDOW_ROLES.items()
             ),
         )
+
+
+def k_complex_epochs(data: Path) -> Iterator[tuple[Recording, np.ndarray]]:
+    """Each 30 s of EEG, with the expert's K-complexes as rows of onset and duration."""
+    for file in sorted((data / "k-complexes").glob("*.mat")):
+        stored = loadmat(file)
+        rate_hz = float(stored["fs"].item())
+        eeg = Channel.of("EEG", stored["x_in"].ravel(), rate_hz=rate_hz, role=Role.EEG_CENTRAL)
+        starts, stops = find_runs(np.isfinite(stored["x_ex3"].ravel()))
+        yield in_memory(file.stem, eeg), np.column_stack([starts, stops - starts]) / rate_hz
+
+
+class Overlap(NamedTuple):
+    finds: int
+    true_finds: int
+    marks: int
+    marks_found: int
+
+    @property
+    def f1(self) -> float:
+        precision, recall = self.true_finds / self.finds, self.marks_found / self.marks
+        return 2 * precision * recall / (precision + recall)
+
+
+def overlap(finds: np.ndarray, marks: np.ndarray) -> Overlap:
+    """Any overlap counts. Both are rows of onset and duration."""
+    touch = (finds[:, :1] < marks.sum(axis=1)) & (finds.sum(axis=1, keepdims=True) > marks[:, 0])
+    return Overlap(len(finds), touch.any(axis=1).sum(), len(marks), touch.any(axis=0).sum())
+
+
+def events_of(recording: Recording) -> Events:
+    indices = range(recording.epoch_count)
+    return annotate(recording, indices, load_profile().detectors, Progress())[1]
+
+
+def as_rows(events: Events) -> np.ndarray:
+    return np.column_stack([events.onset_s, events.duration_s])
+
+
+def with_gain(recording: Recording, gain: float) -> Recording:
+    def louder(channel: Channel) -> Channel:
+        return replace(channel, source=lambda first, last: channel.source(first, last) * gain)
+
+    return replace(recording, channels=tuple(map(louder, recording.channels)), files=())
+
+
+def at_rate(recording: Recording, rate_hz: float) -> Recording:
+    def converted(channel: Channel) -> Channel:
+        if channel.rate_hz < LOWEST_WAVEFORM_RATE_HZ:
+            return channel
+        samples = resampled(channel.read(), channel.rate_hz, rate_hz)
+        return Channel.of(channel.label, samples, rate_hz=rate_hz, role=channel.role)
+
+    return replace(recording, channels=tuple(map(converted, recording.channels)), files=())
+
+
+def without(recording: Recording, label: str) -> Recording:
+    return replace(recording, channels=tuple(c for c in recording.channels if c.label != label))

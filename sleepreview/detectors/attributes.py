@@ -72,7 +72,11 @@ def night_attributes(
 
 def _montage_notes(signals: Signals) -> list[str]:
     notes = []
-    if eeg := signals.eeg:
+    if (eeg := signals.eeg) and len(eeg.distinct) == 1:
+        notes.append(
+            f"Only one EEG: every wave is measured on {eeg.central.lead.main_channel.label}."
+        )
+    elif eeg:
         for background, role, waves in (
             (eeg.frontal, Role.EEG_FRONTAL, "frontal EEG: slow waves and K-complexes"),
             (eeg.central, Role.EEG_CENTRAL, "central EEG: spindles"),
@@ -80,6 +84,8 @@ def _montage_notes(signals: Signals) -> list[str]:
         ):
             if (channel := background.lead.main_channel).role is not role:
                 notes.append(f"No {waves} measured on {channel.label}.")
+    if eeg and eeg.frontal.lead.main_channel.role is Role.EEG_OCCIPITAL:
+        notes.append("Slow waves are smaller at the back of the head, so a lower limit is used.")
     if len(signals.eogs) < 2:
         one = "Only one EOG: eye movements are told from brain waves by the EEG."
         notes.append(one if signals.eogs else "No EOG: eye movements cannot be seen.")

@@ -15,6 +15,7 @@ _FAST_BAND_AT_LOW_RATES_HZ = (16.0, 23.0)
 _TINY_UV2 = 1e-6
 # NREM sleep has over a hundred times more power in each slow bin than in each fast one.
 _NREM_SLOW_TO_FAST = 150.0
+_NREM_FAST_SPREAD = 3.0
 _FEWEST_REFERENCE_EPOCHS = 10
 _WAKING_SLOW_TO_FAST = 50.0
 
@@ -58,6 +59,9 @@ class Background:
         """Epochs that are plainly slow and quiet. Too few to be a reference count as none."""
         slow, fast = (np.median(by_epoch(power), axis=1) for power in (self.slow, self.fast))
         plain = (slow > _NREM_SLOW_TO_FAST * fast) & by_epoch(self.good).all(axis=1)
+        if plain.any():
+            # By day, eye movements make a frontal lead slow too, but not as quiet.
+            plain &= fast <= _NREM_FAST_SPREAD * np.percentile(fast[plain], 10)
         return np.asarray(plain & (plain.sum() >= min(_FEWEST_REFERENCE_EPOCHS, len(plain) / 4)))
 
     @cached_property
@@ -69,6 +73,13 @@ class Background:
             return 1.0
         quietest = float(np.percentile(self.fast[self.good], 20))
         return min(quietest, float(np.median(self.slow[self.good])) / _WAKING_SLOW_TO_FAST / 2.5)
+
+    @cached_property
+    def light_sleep_slow(self) -> float:
+        """Slow power in this person's lighter NREM sleep. Without any, no EEG is flatter."""
+        if not self.nrem_epochs.any():
+            return _TINY_UV2
+        return float(np.percentile(np.median(by_epoch(self.slow)[self.nrem_epochs], axis=1), 25))
 
     def typical(self, power: Floats, epochs: Bools) -> float:
         return float(np.median(power[epochs.repeat(STEPS_PER_EPOCH)]))

@@ -9,9 +9,9 @@ from sleepreview.domain.arrays import Bools, Floats, Ints
 from sleepreview.domain.events import Kind
 from sleepreview.signals.filters import (
     blocks,
-    high_pass_without_mains,
     moving_median,
     moving_percentile,
+    without_mains,
     without_nan,
 )
 from sleepreview.signals.quality import LOWEST_WAVEFORM_RATE_HZ, envelope_faults, waveform_faults
@@ -29,7 +29,7 @@ def chin_tone(samples: Floats, rate_hz: float) -> tuple[Floats, Ints]:
         at = (np.arange(len(faults) * STEPS_PER_S) * rate_hz / STEPS_PER_S).astype(int)
         return np.abs(without_nan(samples))[at], faults
     faults = waveform_faults(samples, rate_hz)
-    muscle = high_pass_without_mains(without_nan(samples), rate_hz, _HIGH_PASS_HZ)
+    muscle = without_mains(without_nan(samples), rate_hz, _HIGH_PASS_HZ)
     slices = blocks(muscle, rate_hz, 1 / STEPS_PER_S / _SLICES_PER_STEP)
     slices = slices[: len(faults) * STEPS_PER_S * _SLICES_PER_STEP]
     power = np.einsum("ij,ij->i", slices, slices).reshape(-1, _SLICES_PER_STEP) / slices.shape[1]

@@ -19,6 +19,7 @@ _RATE_HZ = 50
 _THINNING = RATE_HZ // _RATE_HZ
 _JUMP = 4
 """A jump is measured over this many samples on each side of a moment: 0.16 s in all."""
+_SHARED_WINDOW = 41
 _BLINK_RETURN_S = 0.3
 _READING_GAP_S = (0.2, 1.0)
 _READING_JUMPS = 5
@@ -45,7 +46,8 @@ class Gaze:
                 seconds.repeat(RATE_HZ) for seconds in (first.good & second.good, ~first.good)
             )
             np.copyto(movement, (first.samples - second.samples) / 2, where=both)
-            np.copyto(shared, (first.samples + second.samples) / 2, where=both)
+            # Half of what they share: two leads are out of phase while they differ by more.
+            np.copyto(shared, (first.samples + second.samples) / 4, where=both)
             np.copyto(movement, second.samples, where=only_second)
         return cls(first, movement, shared, good)
 
@@ -60,7 +62,7 @@ def detect_rapid_movements(gaze: Gaze, settings: EyeSettings) -> tuple[Marks, Ma
         (size_uv >= settings.rapid_uv)
         & (size_uv == ndimage.maximum_filter1d(size_uv, 2 * _JUMP + 3))
     )
-    shared_uv = ndimage.maximum_filter1d(np.abs(_jumps(shared)), 2 * _JUMP + 1)[at]
+    shared_uv = ndimage.maximum_filter1d(np.abs(_jumps(shared)), _SHARED_WINDOW)[at]
     slower_uv = np.abs(_shifted(movement, at, 3 * _JUMP) - _shifted(movement, at, -3 * _JUMP))
     at = at[
         (size_uv[at] >= settings.background_factor * usual_uv[at // (_RATE_HZ // 5)])
@@ -74,18 +76,26 @@ def detect_slow_movements(gaze: Gaze, rapid: Bools, settings: EyeSettings) -> Ma
     """Smooth swings that take over half a second to their peak. `rapid` is by step."""
     movement, shared = (band_pass(s, RATE_HZ, 0.1, 0.8) for s in (gaze.movement, gaze.shared))
     halves = HalfWaves.of(movement)
-    samples = (np.round(times * RATE_HZ).astype(int) for times in (halves.onset_s, halves.end_s))
+    samples = [np.round(times * RATE_HZ).astype(int) for times in (halves.onset_s, halves.end_s)]
     shared_uv = reduce_runs(np.maximum, np.abs(shared), *samples)
+    rough_uv = reduce_runs(np.maximum, np.abs(gaze.movement - movement), *samples)
     size_uv = np.abs(halves.peak_uv)
     properties = {"amplitude_uv": size_uv}
     marks = Marks(Kind.SLOW_EYE_MOVEMENT, gaze.lead, halves.onset_s, halves.end_s, properties)
     return marks.where(
         (size_uv >= settings.slow_uv)
-        & (size_uv >= 1.5 * shared_uv)
+        & (size_uv >= settings.eeg_factor * shared_uv)
+        & (size_uv >= rough_uv)
         & (halves.duration_s >= 1.2)
         & (halves.duration_s <= 6.0)
         & (marks.share_in(rapid | ~gaze.good) == 0)
     )
+
+
+def without_blinks_in(asleep: Bools, rapid: Marks, blinks: Marks) -> tuple[Marks, Marks]:
+    """Closed eyes do not blink: there, a jump and its return are a rapid eye movement."""
+    closed = blinks.share_in(asleep) > 0.5
+    return rapid.joined(blinks.where(closed)), blinks.where(~closed)
 
 
 def _sorted_jumps(gaze: Gaze, times_s: Floats, jumps_uv: Floats) -> tuple[Marks, Marks]:

@@ -11,30 +11,31 @@ from sleepreview.detectors.settings import KComplexSettings
 from sleepreview.domain.events import K_COMPLEX_AROUSAL_S, Kind, Subtype
 from sleepreview.signals.filters import moving_median
 
-_LONGEST_NEGATIVE_S = 1.0
 _SMALLER_PHASE_SHARE = 0.2
 
 
 def detect_k_complexes(
     background: Background, halves: HalfWaves, settings: KComplexSettings
 ) -> Marks:
-    first = np.flatnonzero(halves.peak_uv[:-1] < halves.peak_uv[1:])
-    onset_s, end_s = halves.onset_s[first], halves.end_s[first + 1]
-    trough_uv, crest_uv = halves.peak_uv[first], halves.peak_uv[first + 1]
-    amplitude_uv = crest_uv - trough_uv
+    onset_s, end_s = halves.onset_s[:-1], halves.end_s[1:]
+    depth_uv, height_uv = -halves.peak_uv[:-1], halves.peak_uv[1:]
+    amplitude_uv = depth_uv + height_uv
     # The peak-to-peak size of a sine with the power that is usual in the surrounding 20 s.
     around_uv = np.sqrt(8 * moving_median(background.band(0.5, 8), 20 * STEPS_PER_S + 1))
     standing_out = amplitude_uv / around_uv[(onset_s * STEPS_PER_S).astype(int)]
-    properties = {"amplitude_uv": amplitude_uv, "times_background": standing_out}
-    return Marks(Kind.K_COMPLEX, background.lead, onset_s, end_s, properties).where(
+    shaped = (
         (amplitude_uv >= settings.amplitude_uv[0])
         & (amplitude_uv <= settings.amplitude_uv[1])
         & (standing_out >= settings.background_factor)
-        & (np.minimum(-trough_uv, crest_uv) >= _SMALLER_PHASE_SHARE * amplitude_uv)
-        & (halves.duration_s[first] <= _LONGEST_NEGATIVE_S)
+        & (np.minimum(depth_uv, height_uv) >= _SMALLER_PHASE_SHARE * amplitude_uv)
         & (end_s - onset_s >= settings.duration_s[0])
         & (end_s - onset_s <= settings.duration_s[1])
     )
+    # The swing back after a complex can be large too.
+    rebound = np.roll(shaped, 2) & (np.roll(amplitude_uv, 2) > 1.5 * amplitude_uv)
+    properties = {"amplitude_uv": amplitude_uv, "times_background": standing_out}
+    marks = Marks(Kind.K_COMPLEX, background.lead, onset_s, end_s, properties)
+    return marks.where(shaped & ~rebound)
 
 
 def with_arousals_named(k_complexes: Marks, arousals: Marks) -> Marks:

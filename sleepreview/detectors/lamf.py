@@ -19,8 +19,12 @@ def detect_fast_activity(background: Background, settings: FastActivitySettings)
     window = 5 * STEPS_PER_S + 1
     fast, slow = moving_median(background.fast, window), moving_median(background.slow, window)
     ratio = fast / background.sleep_fast
-    flattened = (ratio >= settings.low_voltage_factor) & (slow < settings.slow_to_fast * fast)
-    active = ((ratio >= settings.factor) | flattened) & background.good
+    # The flatter the EEG is beside light sleep, the less fast activity it takes.
+    flatness = np.interp(
+        np.log(slow / background.light_sleep_slow), [np.log(settings.low_voltage_share), 0], [1, 0]
+    )
+    least = settings.factor * (settings.low_voltage_factor / settings.factor) ** flatness
+    active = (ratio >= least) & background.good
     runs = find_runs(active, bridge=2 * STEPS_PER_S, shortest=2 * STEPS_PER_S)
     times_sleep_level = np.exp(run_means(np.log(ratio), *runs))
     return Marks.of_steps(

@@ -9,15 +9,17 @@ import numpy as np
 from sleepreview.domain.arrays import Bools, Floats, Ints
 from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Channel
+from sleepreview.domain.role import Role
 from sleepreview.domain.stage import EPOCH_S
-from sleepreview.signals.filters import band_pass, resampled, without_nan
+from sleepreview.signals.filters import band_pass_at, without_nan
 from sleepreview.signals.quality import Fault, waveform_faults
 
 RATE_HZ = 100
 SECONDS_PER_EPOCH = round(EPOCH_S)
 
 # A piece at a time keeps the memory flat, and reads a backup channel only where it is needed.
-_PIECE_EPOCHS = 60
+# With its margins a piece lasts 960 s, which suits the FFT and the processor's cache.
+_PIECE_EPOCHS = 30
 _MARGIN_S = 30
 _TOLERATED_BAD_S = 3
 _MOST_CHANNELS = 6
@@ -52,8 +54,15 @@ class Lead:
         return self.channels[int(np.bincount(self.chosen).argmax())]
 
     def labels_at(self, times_s: Floats) -> list[str]:
-        indices = np.clip(times_s // EPOCH_S, 0, len(self.chosen) - 1).astype(int)
-        return [self.channels[choice].label for choice in self.chosen[indices].tolist()]
+        return [self.channels[choice].label for choice in self._chosen_at(times_s).tolist()]
+
+    def is_from(self, role: Role, times_s: Floats) -> Bools:
+        return np.array([channel.role is role for channel in self.channels])[
+            self._chosen_at(times_s)
+        ]
+
+    def _chosen_at(self, times_s: Floats) -> Ints:
+        return self.chosen[np.clip(times_s // EPOCH_S, 0, len(self.chosen) - 1).astype(int)]
 
 
 def read_lead(
@@ -74,10 +83,7 @@ def waveform(low_hz: float, high_hz: float) -> Prepare:
 
     def prepare(samples: Floats, rate_hz: float) -> tuple[Floats, Ints]:
         faults = waveform_faults(samples, rate_hz)
-        filled = without_nan(samples)
-        # The resampler turns a large offset into a tone.
-        even = resampled(filled - np.median(filled[::97]), rate_hz, RATE_HZ)
-        return band_pass(even, RATE_HZ, low_hz, high_hz), faults
+        return band_pass_at(without_nan(samples), rate_hz, RATE_HZ, low_hz, high_hz), faults
 
     return prepare
 
@@ -101,8 +107,7 @@ def _best_piece(
 def _piece(channel: Channel, indices: range, prepare: Prepare) -> tuple[Floats, Ints]:
     """Samples and faults, a row an epoch."""
     start_s, seconds = indices.start * EPOCH_S, len(indices) * SECONDS_PER_EPOCH
-    # The spare second absorbs rounding at rates that are not whole numbers.
-    raw = channel.read(start_s - _MARGIN_S, start_s + seconds + _MARGIN_S + 1)
+    raw = channel.read(start_s - _MARGIN_S, start_s + seconds + _MARGIN_S)
     samples, faults = prepare(raw, channel.rate_hz)
     per_second = round(len(samples) / len(faults))
     kept = samples[_MARGIN_S * per_second : (_MARGIN_S + seconds) * per_second]

@@ -1,6 +1,7 @@
 """Turning a detector's arrays into events, and the time grid that the detectors share."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -39,9 +40,20 @@ class Marks:
         properties = {name: values[kept] for name, values in self.properties.items()}
         subtypes = self.subtypes
         if not isinstance(subtypes, str):
-            subtypes = np.array(subtypes, str)[kept].tolist()
+            subtypes = list(compress(subtypes, kept))
         onset_s, end_s = self.onset_s[kept], self.end_s[kept]
         return Marks(self.kind, self.lead, onset_s, end_s, properties, subtypes)
+
+    def joined(self, other: "Marks") -> "Marks":
+        """With the other's marks, which must have the same properties, as this kind."""
+        return Marks(
+            self.kind,
+            self.lead,
+            np.r_[self.onset_s, other.onset_s],
+            np.r_[self.end_s, other.end_s],
+            {name: np.r_[v, other.properties[name]] for name, v in self.properties.items()},
+            self._each_subtype() + other._each_subtype(),
+        )
 
     def mask(self) -> Bools:
         """True at each step that one of the marks touches."""
@@ -57,7 +69,6 @@ class Marks:
         onsets = np.round(self.onset_s + start_s, 2).tolist()
         durations = np.round(self.end_s - self.onset_s, 2).tolist()
         labels = self.lead.labels_at(self.onset_s)
-        subtypes = [self.subtypes] * len(self) if isinstance(self.subtypes, str) else self.subtypes
         columns = [np.round(np.asarray(v, float), 2).tolist() for v in self.properties.values()]
         return [
             Event(
@@ -71,9 +82,12 @@ class Marks:
                 default_id(self.kind, onset_s),
             )
             for onset_s, duration_s, label, subtype, *values in zip(
-                onsets, durations, labels, subtypes, *columns, strict=True
+                onsets, durations, labels, self._each_subtype(), *columns, strict=True
             )
         ]
+
+    def _each_subtype(self) -> list[str]:
+        return [self.subtypes] * len(self) if isinstance(self.subtypes, str) else self.subtypes
 
     def _steps(self) -> tuple[Ints, Ints]:
         starts, stops = np.floor(self.onset_s * STEPS_PER_S), np.ceil(self.end_s * STEPS_PER_S)

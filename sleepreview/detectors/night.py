@@ -85,6 +85,7 @@ class _Run:
         self._drop_look_alikes()
         self._try(self._lamf, Kind.LAMF)
         self._try(self._chin_tone, Kind.LOW_CHIN_TONE)
+        self._try(self._blinks, Kind.BLINK)
         self._try(self._arousals, Kind.AROUSAL)
         self.found = dict(sorted(self.found.items()))
 
@@ -181,6 +182,17 @@ class _Run:
             asleep = by_epoch(self.mask(Kind.SPINDLE, Kind.K_COMPLEX, Kind.SLOW_WAVE)).any(axis=1)
             asleep &= ~by_epoch(self.mask(Subtype.FAST)).any(axis=1)
             self.found[Kind.LOW_CHIN_TONE] = chin.detect_low_tone(lead, asleep, self._settings.chin)
+
+    def _blinks(self) -> None:
+        if self._signals.eeg:
+            asleep = ~widened(
+                self.mask(Subtype.FAST, Kind.ALPHA), 10 * STEPS_PER_S, 10 * STEPS_PER_S
+            )
+            asleep |= self.mask(Kind.LOW_CHIN_TONE) & ~self.mask(Subtype.FAST)
+            sorted_out = eyes.without_blinks_in(
+                asleep, self.found[Kind.REM], self.found[Kind.BLINK]
+            )
+            self.found[Kind.REM], self.found[Kind.BLINK] = sorted_out
 
     def _arousals(self) -> None:
         settings = self._settings.arousals

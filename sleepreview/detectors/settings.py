@@ -30,7 +30,7 @@ class AlphaSettings(Settings):
 class FastActivitySettings(Settings):
     factor: Positive
     low_voltage_factor: Positive
-    slow_to_fast: Positive
+    low_voltage_share: Positive
 
 
 class LamfSettings(Settings):
@@ -41,14 +41,14 @@ class LamfSettings(Settings):
 class SpindleSettings(Settings):
     band_hz: Band
     duration_s: Durations
-    peak_factor: Positive
-    edge_factor: Positive
+    amplitude_factor: Positive
     power_share: Share
 
 
 class SlowWaveSettings(Settings):
     band_hz: Band
     amplitude_uv: Range
+    occipital_share: Share
 
 
 class KComplexSettings(Settings):

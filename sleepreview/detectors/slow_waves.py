@@ -7,10 +7,11 @@ from sleepreview.detectors.leads import RATE_HZ, Lead
 from sleepreview.detectors.marks import Marks
 from sleepreview.detectors.settings import SlowWaveSettings
 from sleepreview.domain.events import Kind
+from sleepreview.domain.role import Role
 from sleepreview.signals.filters import band_pass
 
 # The eye follows the slow outline, but measures to the peaks that faster waves add to it.
-_OUTLINE_HZ, _PEAKS_HZ = 2.5, 12.0
+_OUTLINE_HZ, _PEAKS_HZ = 2.5, 7.0
 
 
 def slow_outline(lead: Lead) -> HalfWaves:
@@ -24,9 +25,11 @@ def detect_slow_waves(lead: Lead, halves: HalfWaves, settings: SlowWaveSettings)
     onset_s, end_s = halves.onset_s[first], halves.end_s[first + 1]
     amplitude_uv = halves.peak_uv[first + 1] - halves.peak_uv[first]
     frequency_hz = 1 / (end_s - onset_s)
+    occipital = lead.is_from(Role.EEG_OCCIPITAL, onset_s)
+    least_uv = settings.amplitude_uv[0] * np.where(occipital, settings.occipital_share, 1)
     properties = {"amplitude_uv": amplitude_uv, "frequency_hz": frequency_hz}
     return Marks(Kind.SLOW_WAVE, lead, onset_s, end_s, properties).where(
-        (amplitude_uv > settings.amplitude_uv[0])
+        (amplitude_uv > least_uv)
         & (amplitude_uv <= settings.amplitude_uv[1])
         & (frequency_hz >= settings.band_hz[0])
         & (frequency_hz <= settings.band_hz[1])

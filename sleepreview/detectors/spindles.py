@@ -9,7 +9,7 @@ from sleepreview.detectors.settings import SpindleSettings
 from sleepreview.domain.arrays import Floats
 from sleepreview.domain.events import Kind
 from sleepreview.signals.filters import band_pass, moving_mean
-from sleepreview.signals.runs import find_runs, reduce_runs, run_means, run_ranges
+from sleepreview.signals.runs import find_runs, run_means, run_ranges
 
 _BLOCKS_PER_S = 20
 _BLOCK = RATE_HZ // _BLOCKS_PER_S
@@ -18,7 +18,7 @@ _ABOVE_DELTA_HZ = (4.5, 30.0)
 
 def detect_spindles(background: Background, settings: SpindleSettings) -> Marks:
     lead = background.lead
-    sigma = band_pass(lead.samples, RATE_HZ, *settings.band_hz, order=4)
+    sigma = band_pass(lead.samples, RATE_HZ, *settings.band_hz, order=3)
     power = _power(sigma)
     whole = _power(band_pass(lead.samples, RATE_HZ, *_ABOVE_DELTA_HZ))
     reference = lead.good
@@ -26,7 +26,7 @@ def detect_spindles(background: Background, settings: SpindleSettings) -> Marks:
         reference = background.nrem_epochs.repeat(SECONDS_PER_EPOCH)
     usual = float(np.median(power[::_BLOCKS_PER_S][reference])) if reference.any() else np.inf
     starts, stops = find_runs(
-        power > settings.edge_factor**2 * usual,
+        power > settings.amplitude_factor**2 * usual,
         bridge=2,
         shortest=round(settings.duration_s[0] * _BLOCKS_PER_S),
     )
@@ -45,8 +45,7 @@ def detect_spindles(background: Background, settings: SpindleSettings) -> Marks:
         },
     )
     return marks.where(
-        (reduce_runs(np.maximum, power, starts, stops) >= settings.peak_factor**2 * usual)
-        & (share >= settings.power_share)
+        (share >= settings.power_share)
         & (marks.end_s - marks.onset_s <= settings.duration_s[1])
         & (marks.share_in(background.good) == 1)
     )

@@ -19,12 +19,13 @@ def replacing(path: Path) -> Iterator[Path]:
 @contextmanager
 def replacing_all(*paths: Path) -> Iterator[tuple[Path, ...]]:
     """Like `replacing`, for files that belong together: none appears until all are written."""
+    for path in paths:
+        if os.path.isdir(path):  # noqa: PTH112 - `Path.is_dir` raises where it may not look
+            raise OutputError(path, "is a folder", "Give the name of a file.")
     # The ending stays, since some writers choose their format by it.
     temporaries = tuple(p.with_name(f".{secrets.token_hex(4)}-{p.name}") for p in paths)
     try:
         for path in paths:
-            if path.is_dir():
-                raise OutputError(path, "is a folder", "Give the name of a file.")
             path.parent.mkdir(parents=True, exist_ok=True)
         yield temporaries
         for temporary in temporaries:
@@ -34,7 +35,10 @@ def replacing_all(*paths: Path) -> Iterator[tuple[Path, ...]]:
             temporary.replace(path)
     except OSError as error:
         cause = f"could not be written ({error.strerror or error})"
-        raise OutputError(paths[0], cause, "Free some space, or choose another place.") from error
+        named = (p for p in paths if str(error.filename).endswith(p.name))
+        raise OutputError(
+            next(named, paths[0]), cause, "Free some space, or choose another place."
+        ) from error
     finally:
         for temporary in temporaries:
             with suppress(OSError):

@@ -86,20 +86,30 @@ class Epoch:
         return Fact(met, text, f"no {text}")
 
     def fills_nearby(
-        self, sign: Sign, comparison: Comparison, share: float, minutes: float
+        self,
+        sign: Sign,
+        comparison: Comparison,
+        share: float,
+        minutes: float,
+        *,
+        ahead: bool = False,
     ) -> Finding:
-        nearby = self._nearby(minutes)
+        nearby, where = self._nearby(minutes, ahead)
         value = sum(evidence.covered_s(sign) for evidence in nearby) / (len(nearby) * EPOCH_S)
-        wording = f"{sign.name} {{}} of the surrounding {minutes:g} min"
-        return Level(wording, value, comparison, share, 0.07, ".0%")
+        return Level(f"{sign.name} {{}} of {where}", value, comparison, share, 0.07, ".0%")
 
     def rate_nearby(
-        self, sign: Sign, comparison: Comparison, per_min: float, minutes: float
+        self,
+        sign: Sign,
+        comparison: Comparison,
+        per_min: float,
+        minutes: float,
+        *,
+        ahead: bool = False,
     ) -> Finding:
-        nearby = self._nearby(minutes)
-        count = sum(len(evidence.beginning(sign, evidence.span)) for evidence in nearby)
-        wording = f"{{}} {sign.name} a minute in the surrounding {minutes:g} min"
-        value = count / (len(nearby) * EPOCH_S / 60)
+        nearby, where = self._nearby(minutes, ahead)
+        value = sum(evidence.count(sign) for evidence in nearby) / (len(nearby) * EPOCH_S / 60)
+        wording = f"{{}} {sign.name} a minute in {where}"
         return Level(wording, value, comparison, per_min, 0.3 * per_min + 0.01, ".1f")
 
     def following(self, through: Stage) -> Iterator["Epoch"]:
@@ -116,12 +126,12 @@ class Epoch:
                 steps_ahead=self.steps_ahead + ahead,
             )
 
-    def _nearby(self, minutes: float) -> list[Evidence]:
-        side = min(round(minutes * 60 / EPOCH_S / 2), REACH // 2)
+    def _nearby(self, minutes: float, ahead: bool) -> tuple[list[Evidence], str]:
+        count = round(minutes * 60 / EPOCH_S)
+        before, after = (0, count - 1) if ahead else (count // 2, count // 2)
         indices = self.night.indices
-        first, stop = (
-            max(self.index - side, indices.start),
-            min(self.index + side + 1, indices.stop),
-        )
+        first = max(self.index - before, indices.start)
+        stop = min(self.index + min(after, REACH // 2) + 1, indices.stop)
         others = (i for i in range(first, stop) if i != self.index and self.night.has_eeg[i])
-        return [self.evidence, *map(self.evidence_at, others)]
+        where = f"the {'next' if ahead else 'surrounding'} {minutes:g} min"
+        return [self.evidence, *map(self.evidence_at, others)], where

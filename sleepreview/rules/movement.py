@@ -37,7 +37,7 @@ def movement_with_alpha(epoch: Epoch, limits: Limits) -> Findings:
 def movement_beside_wake(epoch: Epoch, limits: Limits) -> Findings:
     """Movement hides more than half of the epoch, and the epoch before or after it is W."""
     yield major_movement(epoch, limits)
-    awake = epoch.previous is Stage.W or _next_stage(epoch) is Stage.W
+    awake = epoch.previous is Stage.W or _next_stage(epoch, limits) is Stage.W
     yield Fact(awake, "the epoch before or after is W", "neither neighbouring epoch is W")
 
 
@@ -56,12 +56,17 @@ def as_the_next_epoch(stage: Stage) -> Rule:
     def movement_within_sleep(epoch: Epoch, limits: Limits) -> Findings:
         """Movement hides more than half of an epoch within sleep: it takes the next one's stage."""
         yield major_movement(epoch, limits)
-        text = f"the next epoch is {(following := _next_stage(epoch))}"
+        text = f"the next epoch is {(following := _next_stage(epoch, limits))}"
         yield when(Fact(following is stage, text, f"{text}, not {stage}"))
 
     return movement_within_sleep
 
 
-def _next_stage(epoch: Epoch) -> Stage:
-    following = next(epoch.following(epoch.previous), None)
-    return Stage.UNSCORED if following is None else epoch.stage_of(following)
+def _next_stage(epoch: Epoch, limits: Limits) -> Stage:
+    """A run of hidden epochs takes the stage of the first one after it that can be told."""
+    for later in epoch.following(epoch.previous):
+        if not major_movement(later, limits).met:
+            return epoch.stage_of(later)
+        if any(r.holds(later, limits) for r in (movement_with_alpha, movement_with_fast_activity)):
+            return Stage.W
+    return Stage.UNSCORED

@@ -10,6 +10,7 @@ RULES = (
     movement.movement_beside_wake,
     movement.movement_with_fast_activity,
     *map(movement.as_the_next_epoch, (Stage.N1, Stage.N2, Stage.N3, Stage.R)),
+    rem.despite_alpha,
     wake.alpha_rhythm,
     wake.open_eyes,
     wake.waking_eeg,

@@ -8,7 +8,7 @@ from sleepreview.rules.limits import Limits
 from sleepreview.rules.rule import Findings, our_rule, rule
 from sleepreview.rules.signs import (
     AROUSALS,
-    LAMF,
+    HALF_S,
     LOW_CHIN_TONE,
     LOW_VOLTAGE,
     MOVEMENT,
@@ -17,8 +17,6 @@ from sleepreview.rules.signs import (
     SLOW_EYE_MOVEMENTS,
     WAKING,
 )
-
-_SLEEP = (Stage.N2, Stage.N3, Stage.R)
 
 
 def low_tone(epoch: Epoch, limits: Limits) -> Finding:
@@ -35,6 +33,24 @@ def after_disturbance(epoch: Epoch) -> Span:
     signs = (AROUSALS, MOVEMENT)
     found = [e for sign in signs for e in epoch.evidence.beginning(sign, epoch.around_start)]
     return Span(max((event.end_s for event in found), default=stop_s), stop_s)
+
+
+@our_rule("R.despite-alpha", Stage.R)
+def despite_alpha(epoch: Epoch, limits: Limits) -> Findings:
+    """R sleep may carry alpha and fast waves. With the chin low and no arousal, it is not wake."""
+    yield when(epoch.shows(chin=True))
+    yield when(epoch.follows(Stage.R, Stage.N2))
+    yield when(epoch.fills(WAKING, "more than", limits.waking_share))
+    yield epoch.fills(LOW_CHIN_TONE, "at least", 0.9)
+    yield epoch.lacks(
+        AROUSALS,
+        epoch.evidence.span._replace(start_s=epoch.start_s - HALF_S),
+        "since the middle of the epoch before",
+    )
+    if epoch.night.has_eog[epoch.index]:
+        yield epoch.rate_nearby(REMS, "more than", 0, minutes=5)
+    else:
+        yield epoch.follows(Stage.R)
 
 
 @rule("R.definite", Stage.R)
@@ -104,7 +120,7 @@ def _definite_r_ahead(epoch: Epoch, limits: Limits) -> Finding:
 @our_rule("R.surrounded", Stage.R)
 def surrounded(epoch: Epoch, limits: Limits) -> Findings:
     """One stray spindle or chin twitch does not break minutes of R on every side."""
-    yield when(epoch.shows(eyes=True, chin=True))
+    yield when(epoch.shows(chin=True))
     yield when(epoch.follows(Stage.R))
     yield epoch.fills_nearby(LOW_CHIN_TONE, "more than", limits.low_chin_tone_share, minutes=3)
     yield epoch.fills_nearby(LOW_VOLTAGE, "at least", limits.lamf_share, minutes=3)
@@ -114,31 +130,42 @@ def surrounded(epoch: Epoch, limits: Limits) -> Findings:
 
 @our_rule("R.by-eyes", Stage.R)
 def by_eyes(epoch: Epoch, limits: Limits) -> Findings:
-    """Minutes of rapid eye movements on a flat, sleeping EEG are R, whatever the chin shows.
+    """Minutes of rapid eye movements on a flat, sleeping EEG are R, if the chin says nothing.
 
     This serves where the chin EMG is missing or noisy, and in R without atonia.
     """
     yield when(epoch.shows(eyes=True))
     yield when(low_voltage(epoch, limits))
-    yield epoch.rate_nearby(REMS, "at least", limits.nearby_rems_per_min, minutes=3)
+    yield when(_could_enter_r(epoch))
+    yield epoch.fills_nearby(LOW_CHIN_TONE, "less than", limits.low_chin_tone_share, minutes=5)
+    yield epoch.rate_nearby(REMS, "at least", limits.nearby_rems_per_min, minutes=5)
     yield from _flat_sleeping_eeg(epoch, limits, minutes=5)
 
 
 @our_rule("R.by-chin", Stage.R)
 def by_chin(epoch: Epoch, limits: Limits) -> Findings:
-    """Minutes of low chin tone on a flat, sleeping EEG are R, though no eye movement is seen."""
+    """Minutes of low chin tone on a flat, sleeping EEG are R, even with no eye movement."""
     yield when(epoch.shows(chin=True))
     yield when(low_tone(epoch, limits))
+    yield when(_could_enter_r(epoch))
     yield low_voltage(epoch, limits)
-    yield from _flat_sleeping_eeg(epoch, limits, minutes=5)
+    yield epoch.lacks(N2_WAVES)
+    yield epoch.fills_nearby(LOW_CHIN_TONE, "more than", limits.low_chin_tone_share, 3, ahead=True)
+    yield from _flat_sleeping_eeg(epoch, limits, minutes=3, ahead=True)
+    if epoch.night.has_eog[epoch.index]:
+        yield epoch.rate_nearby(REMS, "more than", 0, minutes=10)
 
 
 @our_rule("R.by-eeg", Stage.R)
 def by_eeg(epoch: Epoch, limits: Limits) -> Findings:
-    """Without a chin EMG, a long flat stretch in the midst of sleep is R: N1 does not last."""
+    """Without a chin EMG, five flat minutes that come out of sleep are R, since N1 is brief."""
     yield when(epoch.shows(chin=False))
     yield when(low_voltage(epoch, limits))
-    yield from _flat_sleeping_eeg(epoch, limits, minutes=7)
+    yield when(_could_enter_r(epoch))
+    yield epoch.lacks(N2_WAVES)
+    yield from _flat_sleeping_eeg(epoch, limits, minutes=5, ahead=True)
+    if epoch.night.has_eog[epoch.index]:
+        yield epoch.rate_nearby(REMS, "more than", 0, minutes=10)
 
 
 @our_rule("R.continues-without-chin", Stage.R)
@@ -150,8 +177,20 @@ def continues_without_chin(epoch: Epoch, limits: Limits) -> Findings:
     yield epoch.rate_nearby(N2_WAVES, "at most", limits.nearby_n2_waves_per_min, minutes=2)
 
 
-def _flat_sleeping_eeg(epoch: Epoch, limits: Limits, minutes: float) -> Findings:
-    yield epoch.recently(_SLEEP, minutes=5)
-    yield epoch.fills_nearby(LAMF, "at least", limits.nearby_lamf_share, minutes)
-    yield epoch.fills_nearby(WAKING, "less than", limits.nearby_waking_share, minutes)
-    yield epoch.rate_nearby(N2_WAVES, "at most", limits.nearby_n2_waves_per_min, minutes)
+def _could_enter_r(epoch: Epoch) -> Finding:
+    """R comes out of N2, or comes back after a short break. Drowsiness after wake is not R."""
+    back = epoch.recently((Stage.R,), minutes=3)
+    if back.met or epoch.previous is Stage.W:
+        return back
+    return epoch.recently((Stage.N2, Stage.N3), minutes=2)
+
+
+def _flat_sleeping_eeg(
+    epoch: Epoch, limits: Limits, minutes: float, *, ahead: bool = False
+) -> Findings:
+    most_waves = limits.nearby_n2_waves_per_min
+    yield epoch.fills_nearby(
+        LOW_VOLTAGE, "at least", limits.nearby_lamf_share, minutes, ahead=ahead
+    )
+    yield epoch.fills_nearby(WAKING, "less than", limits.nearby_waking_share, minutes, ahead=ahead)
+    yield epoch.rate_nearby(N2_WAVES, "at most", most_waves, minutes, ahead=ahead)

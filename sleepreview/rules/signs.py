@@ -63,7 +63,7 @@ AROUSALS = Sign("arousals", (Kind.AROUSAL,), "an arousal", 3)
 class Evidence:
     """The events in and around one epoch. It never changes, so its sums are kept."""
 
-    __slots__ = ("_by_kind", "_covered_s", "_of_sign", "events", "span")
+    __slots__ = ("_by_kind", "_counts", "_covered_s", "_of_sign", "events", "span")
 
     def __init__(self, index: int, events: Iterable[Event]) -> None:
         self.span = Span(index * EPOCH_S, (index + 1) * EPOCH_S)
@@ -71,6 +71,7 @@ class Evidence:
         self._by_kind: dict[str, list[Event]] = {}
         self._of_sign: dict[Sign, list[Event]] = {}
         self._covered_s: dict[Sign, float] = {}
+        self._counts: dict[Sign, int] = {}
         arousals_s = [event.onset_s for event in self.events if event.kind == Kind.AROUSAL]
         for event in self.events:
             self._by_kind.setdefault(_counted_as(event, arousals_s), []).append(event)
@@ -84,6 +85,11 @@ class Evidence:
 
     def beginning(self, sign: Sign, span: Span) -> list[Event]:
         return [event for event in self.of(sign) if span.start_s <= event.onset_s < span.stop_s]
+
+    def count(self, sign: Sign) -> int:
+        if sign not in self._counts:
+            self._counts[sign] = len(self.beginning(sign, self.span))
+        return self._counts[sign]
 
     def inside(self, sign: Sign) -> list[Event]:
         start_s, stop_s = self.span.start_s - sign.reach_s, self.span.stop_s + sign.reach_s

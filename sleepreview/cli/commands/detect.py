@@ -1,20 +1,26 @@
 """`sleepreview detect`."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
 from sleepreview.analysis.annotation import annotated
+from sleepreview.analysis.breathing import KINDS as BREATHING_KINDS
+from sleepreview.analysis.breathing import Breathing, detect_breathing
 from sleepreview.analysis.deep_arousals import DeepArousals, detect_deep_arousals
+from sleepreview.cli.breathing_options import breathing_options
 from sleepreview.cli.console import progress_bar, warn
 from sleepreview.cli.recording_options import RecordingOptions, recording_options
 from sleepreview.cli.staging_options import profile_option
+from sleepreview.detectors.breathing.settings import BreathingSettings
 from sleepreview.domain.errors import InputError, Unavailable
 from sleepreview.domain.events import Events, Kind, kind_name
 from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Recording
+from sleepreview.explain.event_reasons import event_reasons
 from sleepreview.formats.atomic import refuse_to_overwrite, write_texts
-from sleepreview.formats.results import events_csv
+from sleepreview.formats.results import csv_text, events_csv
 from sleepreview.rules.profile import load_profile
 
 
@@ -29,6 +35,7 @@ from sleepreview.rules.profile import load_profile
 )
 @click.option("--weights", type=Path, metavar="MODEL", help="Your own, from `train arousals`.")
 @profile_option
+@breathing_options
 @recording_options
 def command(
     recording: Path,
@@ -37,36 +44,74 @@ def command(
     arousals: str | None,
     weights: Path | None,
     profile: Path | None,
+    breathing: BreathingSettings,
     options: RecordingOptions,
 ) -> None:
-    """Find waves and events: events.csv, and with the deep detector probabilities.csv."""
+    """Find waves and events: events.csv.
+
+    The deep arousal detector adds probabilities.csv, and breathing and legs add reasons.csv.
+    """
     wanted = _kinds(kinds)
     if weights and arousals == "rules":
         raise click.UsageError("--weights is for --arousals deep.")
     insist = bool(arousals == "deep" or weights)
-    events_file, probabilities_file = out / "events.csv", out / "probabilities.csv"
-    refuse_to_overwrite([events_file, probabilities_file], [recording, weights or recording])
+    files = [out / f"{name}.csv" for name in ("events", "probabilities", "reasons")]
+    events_file, probabilities_file, reasons_file = files
+    refuse_to_overwrite(files, [recording, weights or recording])
     night, settings = options.open(recording), load_profile(profile).detectors
-    events, failures, texts, deep = Events(), {}, {}, None
+    span, use_cache = options.span(night), options.use_cache
+    events, failures, texts, deep, found = Events(), {}, {}, None, None
+    needed = set(wanted) - set(BREATHING_KINDS)
     with progress_bar() as progress:
-        if insist or (arousals is None and Kind.AROUSAL in wanted):
-            deep = _deep_arousals(night, weights, insist, options, progress.part(0, 0.5))
-            progress = progress.part(0.5, 1)
-        if deep is None or wanted != [Kind.AROUSAL]:
-            attributes, events = annotated(
+        if len(needed) < len(set(wanted)):
+            found = detect_breathing(
                 night,
-                settings,
-                span=options.span(night),
-                use_cache=options.use_cache,
-                progress=progress,
+                settings=breathing,
+                kinds=wanted,
+                span=span,
+                use_cache=use_cache,
+                progress=progress.part(0, 0.1),
+            )
+            needed |= {Kind.AROUSAL} if _depends_on_arousals(found, wanted) else set()
+        if insist or (arousals is None and Kind.AROUSAL in needed):
+            deep = _deep_arousals(night, weights, insist, options, progress.part(0.1, 0.6))
+        if needed - ({Kind.AROUSAL} if deep else set()):
+            attributes, events = annotated(
+                night, settings, span=span, use_cache=use_cache, progress=progress.part(0.6, 1)
             )
             failures = dict(attributes.failures)
     if deep:
         events = events.edited(add=deep.events, remove=(e.id for e in events.of_kind(Kind.AROUSAL)))
         failures.pop(Kind.AROUSAL, None)
         texts[probabilities_file] = deep.probabilities_csv()
+    if found:
+        if Kind.AROUSAL in needed and Kind.AROUSAL not in failures:
+            found = replace(found, arousals=events.of_kind(Kind.AROUSAL))
+        events, failures = events + found.events, {**failures, **found.failures}
+        texts[reasons_file] = _reasons_csv(found.events.of_kind(*wanted), breathing)
+        warn(found.warnings if {Kind.APNEA, Kind.HYPOPNEA} & set(wanted) else ())
     _report_failures(recording, wanted, failures)
     write_texts({events_file: events_csv(events.of_kind(*wanted)), **texts})
+
+
+def _depends_on_arousals(found: Breathing, wanted: list[Kind]) -> bool:
+    """An arousal can make a hypopnea, and a hypopnea can take a movement out of a series."""
+    legs = Kind.LEG_MOVEMENT in wanted and Kind.LEG_MOVEMENT in found.events.kinds
+    has_flow = Kind.APNEA in found.searched
+    return found.settings.hypopnea.takes_arousals and has_flow and (legs or Kind.HYPOPNEA in wanted)
+
+
+def _reasons_csv(events: Events, settings: BreathingSettings) -> str:
+    rows = (
+        (
+            event.id,
+            event.onset_s,
+            event.kind,
+            "; ".join(c.text for c in event_reasons(event, settings)),
+        )
+        for event in events
+    )
+    return csv_text(("id", "onset_s", "kind", "reason"), rows)
 
 
 def _deep_arousals(

@@ -1,7 +1,6 @@
 """The paper's own two detectors: alpha rhythm, and low-amplitude mixed frequency (LAMF)."""
 
 import numpy as np
-from scipy import signal
 
 from sleepreview.detectors.published.marks import Marks
 from sleepreview.detectors.published.settings import AlphaSettings, LamfSettings
@@ -45,6 +44,8 @@ def find_lamf(samples: Floats, settings: LamfSettings) -> Marks:
 
 
 def _power_share(rows: Floats, band_hz: tuple[float, float]) -> Floats:
+    from scipy import signal
+
     frequency_hz, power = signal.welch(rows, RATE_HZ, nperseg=rows.shape[1])
     in_band = power[:, (frequency_hz >= band_hz[0]) & (frequency_hz <= band_hz[1])].sum(axis=1)
     return np.asarray(in_band / np.maximum(power.sum(axis=1), np.finfo(power.dtype).tiny))
