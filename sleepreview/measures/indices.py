@@ -21,7 +21,7 @@ from sleepreview.measures.coupling import (
     deep_desaturations,
 )
 from sleepreview.measures.index_names import INDICES, PER_HOUR, Index
-from sleepreview.measures.scored_kinds import GROUPS, unscored_kinds
+from sleepreview.measures.scored_kinds import GROUPS, marked_by_epoch, unscored_kinds
 from sleepreview.measures.sleep_statistics import SleepStatistics, in_bed, sleep_statistics
 
 BY_STAGE = (*NREM_STAGES, Stage.NREM, Stage.R)
@@ -50,12 +50,16 @@ class Indices:
 
 
 def night_indices(
-    scoring: Scoring, *, searched: Mapping[str, Bools] | None = None, with_wake: bool = False
+    scoring: Scoring,
+    *,
+    searched: Mapping[str, Bools] | None = None,
+    failures: Mapping[str, str] | None = None,
+    with_wake: bool = False,
 ) -> Indices:
     """`searched` has, for each kind that a detector looked for, the epochs in which it could.
 
-    Any other kind counts as scored if the events show that it was. `with_wake` joins awakenings
-    to the arousals of the biomarkers, as the paper does.
+    `failures` say why it could not look for a kind at all. Any other kind counts as scored if the
+    events show that it was. `with_wake` joins awakenings to the biomarkers' arousals.
     """
     events, searched = scoring.events.of_kind(*COUNTED_KINDS), searched or {}
     lights = {"lights_off_s": scoring.lights_off_s, "lights_on_s": scoring.lights_on_s}
@@ -70,6 +74,7 @@ def night_indices(
     else:
         chosen |= _biomarkers(events, coupling)
     unscored = {k: why for k, why in unscored_kinds(events).items() if k not in searched}
+    unscored |= failures or {}
     unknown = _undetailed(events) | _unknown(unscored, sleep)
 
     values: Values = dict.fromkeys(INDICES)
@@ -84,7 +89,7 @@ def night_indices(
             within = epochs & sleep.stages[stage]
             table[name] = _value(index, durations_s[within[homes]].tolist(), int(within.sum()))
         if values[name] is None:
-            unknown[name] = "There is no such arousal with a duration."
+            unknown[name] = "There is no such arousal to measure."
     for name, minutes in (("tst_h", statistics.tst_min), ("waso_h", statistics.waso_min)):
         values[name] = None if minutes is None else minutes / 60
     unknown = {n: unknown.get(n, _NO_SLEEP) for n, value in values.items() if value is None}
@@ -196,7 +201,7 @@ def _unknown(unscored: Mapping[str, str], sleep: _Sleep) -> dict[str, str]:
     unknown = {}
     for name, index in INDICES.items():
         if reasons := [unscored[kind] for kind in index.needs if kind in unscored]:
-            unknown[name] = " ".join(dict.fromkeys(reasons))
+            unknown[name] = reasons[0]
         elif not sleep.asleep.any():
             unknown[name] = _NO_SLEEP
         elif not sleep.epochs(index.needs).any():
@@ -212,7 +217,15 @@ def _undetailed(events: Events) -> dict[str, str]:
     falls = events.of_kind(Kind.DESATURATION)
     if falls and not any("drop_pct" in fall.properties for fall in falls):
         unknown["odi_4"] = "The desaturations have no depth."
+    if marked_by_epoch(events):
+        timed = [n for n, i in INDICES.items() if _needs_times(i)]
+        unknown |= dict.fromkeys(timed, "The events are marked by epoch, without their times.")
     return unknown
+
+
+def _needs_times(index: Index) -> bool:
+    groups = sum(any(kind in index.needs for kind in kinds) for kinds in GROUPS.values())
+    return groups > 1 or Kind.LEG_MOVEMENT in index.needs or index.unit == "s"
 
 
 def _notes(events: Events, unscored: Mapping[str, str], sleep: _Sleep) -> Iterable[str]:

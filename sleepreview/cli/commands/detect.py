@@ -89,7 +89,8 @@ def command(
             found = replace(found, arousals=events.of_kind(Kind.AROUSAL))
         events, failures = events + found.events, {**failures, **found.failures}
         texts[reasons_file] = _reasons_csv(found.events.of_kind(*wanted), breathing)
-        warn(found.warnings if {Kind.APNEA, Kind.HYPOPNEA} & set(wanted) else ())
+        if Kind.APNEA in wanted or Kind.HYPOPNEA in wanted:
+            warn(found.warnings if Kind.HYPOPNEA in wanted else found.sensor_warnings)
     _report_failures(recording, wanted, failures)
     write_texts({events_file: events_csv(events.of_kind(*wanted)), **texts})
 

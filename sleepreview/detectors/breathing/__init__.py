@@ -1,0 +1,1 @@
+"""Apneas, hypopneas, desaturations and leg movements, by the AASM manual."""

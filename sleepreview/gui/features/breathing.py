@@ -1,0 +1,180 @@
+"""Breathing events and leg movements: detecting them, their proposals, and the Indices pane."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QTimer
+
+from sleepreview.domain.errors import SleepreviewError
+from sleepreview.domain.events import Kind
+from sleepreview.domain.progress import Progress
+from sleepreview.domain.span import Span
+from sleepreview.gui.actions import Action, Menu
+from sleepreview.gui.analyser import AnalysisState
+from sleepreview.gui.breathing.indices_pane import IndicesPane
+from sleepreview.gui.host import Host, Level, Night, Pane
+from sleepreview.workspace.night_indices import HYPOPNEA_RULES, LAYER, NightEvents, events_of
+
+if TYPE_CHECKING:
+    from sleepreview.analysis.breathing import Breathing
+
+# Before the arousal detector, which would keep this quick job waiting.
+ORDER = 39
+
+_AUTOMATIC = "breathing.automatic"
+_PAUSE_MS = 250
+_PLURALS = {
+    Kind.APNEA: "apneas",
+    Kind.HYPOPNEA: "hypopneas",
+    Kind.DESATURATION: "desaturations",
+    Kind.LEG_MOVEMENT: "leg movements",
+}
+
+
+def install(host: Host) -> None:
+    feature = _Breathing(host)
+
+    def add(name: str, text: str, run: Callable[[], object], section: str, **more: Any) -> None:
+        action = partial(Action, f"breathing.{name}", Menu.ANALYSIS, text, run, repeats=False)
+        host.add_action(action(section=section, submenu="Breathing and legs", **more))
+
+    add("detect", "Detect breathing events and leg movements", feature.ask, "detectors")
+    add("cancel", "Cancel", feature.cancel, "detectors", enabled=feature.running)
+    for verb, decide in (("accept", feature.accept), ("reject", feature.reject)):
+        for kind, plural in _PLURALS.items():
+            text, any_open = (
+                f"{verb.title()} all proposed {plural}",
+                partial(feature.any_open, kind),
+            )
+            add(f"{verb}.{kind}", text, partial(decide, kind), verb, edits=True, enabled=any_open)
+    for rule, title in HYPOPNEA_RULES.items():
+        choose, chosen = partial(feature.choose_rule, rule), partial(feature.has_rule, rule)
+        add(f"rule.{rule}", f"Hypopnea: {title}", choose, "rule", edits=True, checked=chosen)
+    always = {"checked": feature.automatic, "needs_night": False}
+    add("automatic", "Detect in every night", feature.toggle, "choice", **always)
+    host.add_pane(Pane("indices", "Indices", partial(IndicesPane, host), group="why"))
+    host.on_night(feature.follow)
+    host.analyser.changed.connect(feature.after_staging)
+
+
+class _Breathing:
+    def __init__(self, host: Host) -> None:
+        self._host = host
+        self._started_for: list[Span | None] = []
+        # A held key does not wait for the night's events to be coupled again.
+        self._pause = QTimer(host.window, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(lambda: self._events.update())
+
+    @property
+    def _events(self) -> NightEvents:
+        return events_of(self._host.workspace)
+
+    def automatic(self) -> bool:
+        return bool(self._host.settings.get(_AUTOMATIC, True))
+
+    def running(self) -> bool:
+        return self._host.jobs.find(LAYER) is not None
+
+    def any_open(self, kind: str) -> bool:
+        return self._host.night is not None and bool(self._events.open_ids(kind))
+
+    def has_rule(self, rule: str) -> bool:
+        return self._host.night is not None and self._events.rule == rule
+
+    def follow(self, night: Night) -> None:
+        workspace = night.workspace
+        for signal in (
+            workspace.scorings.changed,
+            workspace.events.changed,
+            workspace.analysis_changed,
+            workspace.values.changed,
+            workspace.concealed_changed,
+            workspace.layers.opinions.changed,
+        ):
+            night.subscribe(signal, self._update_soon)
+        night.subscribe(workspace.recording_changed, self._stop)
+        night.on_close(self._stop)
+        night.on_close(self._pause.stop)
+        self._update_soon()
+
+    def after_staging(self) -> None:
+        """Once for a night and its span, also where there is no EEG to stage."""
+        host = self._host
+        over = host.analyser.state in (AnalysisState.DONE, AnalysisState.FAILED)
+        new = host.night is not None and host.analyser.choice.span not in self._started_for
+        if over and new and host.analyser.automatic and self.automatic():
+            self._start(asked=False)
+
+    def ask(self) -> None:
+        self._start(asked=True)
+
+    def cancel(self) -> None:
+        if job := self._host.jobs.find(LAYER):
+            job.cancel()
+
+    def toggle(self) -> None:
+        self._host.settings.set(_AUTOMATIC, not self.automatic())
+        self.after_staging()
+
+    def choose_rule(self, rule: str) -> None:
+        self._events.choose_rule(rule)
+
+    def accept(self, kind: str) -> None:
+        self._events.update()
+        ids = self._events.open_ids(kind)
+        if self._host.workspace.events.accept(*ids):
+            self._host.say(f"Accepted {_PLURALS[Kind(kind)]}: {len(ids)}.")
+
+    def reject(self, kind: str) -> None:
+        self._events.update()
+        ids = self._events.open_ids(kind)
+        if self._host.workspace.events.delete(*ids):
+            self._host.say(f"Rejected {_PLURALS[Kind(kind)]}: {len(ids)}.")
+
+    def _update_soon(self, *_: object) -> None:
+        self._pause.start()
+
+    def _stop(self) -> None:
+        self.cancel()
+        self._started_for = []
+        self._host.clear_banner(LAYER)
+
+    def _start(self, *, asked: bool) -> None:
+        host = self._host
+        recording, choice = host.workspace.recording, host.analyser.choice
+
+        def detect(progress: Progress) -> "Breathing":
+            from sleepreview.analysis.breathing import detect_breathing
+
+            return detect_breathing(
+                recording, span=choice.span, use_cache=choice.use_cache, progress=progress
+            )
+
+        self._stop()
+        self._started_for = [choice.span]
+        done = partial(self._done, asked)
+        host.jobs.start("Detecting breathing events", detect, done, failed=self._failed, key=LAYER)
+
+    def _done(self, asked: bool, found: "Breathing") -> None:
+        self._events.offer(found)
+        if not asked or self._host.workspace.concealed:
+            return
+        if not found.searched:
+            self._tell(" ".join(dict.fromkeys(found.failures.values())))
+            return
+        tallies = self._events.tallies().values()
+        failed = {kind for tally in tallies for kind in tally.failures}
+        counts = (
+            f"{plural} {'not possible' if kind in failed else len(self._events.open_ids(kind))}"
+            for kind, plural in _PLURALS.items()
+        )
+        self._host.say(f"Proposed: {', '.join(counts)}.")
+
+    def _failed(self, error: SleepreviewError) -> None:
+        self._tell(str(error))
+
+    def _tell(self, cause: str) -> None:
+        buttons = {"Channels…": partial(self._host.actions.trigger, "channels.edit")}
+        text = f"Breathing events and leg movements were not detected. {cause}"
+        self._host.banner(LAYER, text, Level.INFO, buttons)
