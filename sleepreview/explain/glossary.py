@@ -32,8 +32,13 @@ def glossary() -> tuple[Term, ...]:
 
 def words_of(text: str) -> list[str]:
     """In lower case, with hyphens as spaces and "isn't" as "is not"."""
-    text = re.sub(r"n['’]?t\b(?<=[sd]n.t)|(?<=[sd])nt\b", " not", text.casefold())
+    text = re.sub(r"\bcan(['’]?t|not)\b", "can not", text.casefold())
+    text = re.sub(r"n['’]t\b|(?<=[sd])nt\b", " not", text)
     return re.findall(r"[^\W_]+", re.sub(r"['’]s\b", " is", text))
+
+
+def is_term(word: str) -> bool:
+    return word in _by_spelling()
 
 
 def take_terms(text: str) -> tuple[list[Term], list[str]]:

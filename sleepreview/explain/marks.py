@@ -6,11 +6,11 @@ from enum import StrEnum
 from functools import cache
 from typing import NamedTuple
 
-from sleepreview.domain.stage import Stage
 from sleepreview.explain.facts import EpochFacts
 from sleepreview.explain.numbers import unsupported_numbers
 from sleepreview.explain.prompt import Prompt
-from sleepreview.explain.sentences import sentence_before
+from sleepreview.explain.sentences import is_supposed, sentence_before
+from sleepreview.explain.stage_claims import SCORED, unsupported_stages
 from sleepreview.rules.catalogue import all_rules
 
 
@@ -30,31 +30,7 @@ class Mark(NamedTuple):
 
 
 _EVENT_ID = re.compile(r"(?:\b[\w-]+:)?\b[a-z_]+@-?\d+(?:\.\d+)?(?:#\d+)?")
-_CITED_RULE = re.compile(r"\b[Rr]ule\s+((?:[IVX]+|[A-Z]|\d+)(?:\.\w{1,2})+|\d+[A-Za-z]?)\b")
-_STAGE_WORDS = {
-    Stage.W: "W|wake|awake|wakefulness",
-    Stage.N1: "N1|(?<=stage )1",
-    Stage.N2: "N2|(?<=stage )2",
-    Stage.N3: "N3|(?<=stage )3|deep sleep|slow.wave sleep",
-    Stage.R: "R|REM",
-}
-_ANY_STAGE = "|".join(f"(?P<{stage}>{words})" for stage, words in _STAGE_WORDS.items())
-_SCORED = r"(?:scored|staged|classified|labell?ed|assigned|marked|called|rated|considered)"
-_STAGE_CLAIM = re.compile(
-    rf"""(?:
-        \b(?:epoch(?:\s\d+)?|this|it|stage|answer|verdict|classification|result|score|patient)
-          (?:\s(?:here|of\sthis\sepoch|for\sthis\sepoch))?
-          (?:\s(?:is|was|remains|stays|should\sbe|must\sbe|has\sbeen)|['’]s|[*]*:)
-          (?:\s(?:\w+ly|therefore|thus|now|in\sfact|best|indeed))*
-      | \b{_SCORED}(?:\s(?:it|this|the|epoch|\d+))*
-    )(?:\s(?:as|to|in|an?|the))*[\s*`"“]+(?:sleep\s)?(?:stage[\s*`]+)?
-    (?:{_ANY_STAGE})(?![\w-]|\.[a-z]|['’]s|\s+rules?\b)""",
-    re.IGNORECASE | re.VERBOSE,
-)
-_SUPPOSED = re.compile(r"(?i)\b(would|could|might|if|unless|whether|when|to be|for it to)\b")
-_DENIED = re.compile(r"(?i)(\bnot|n['’]t|\bnever|\bcannot|\bnor)\b(\s+\w+){0,2}\s*$")
-_NEIGHBOUR = re.compile(r"(?i)\b(previous|preceding|prior|before|next|following|after|neighbou?r)")
-_THE_PERSON = re.compile(r"(?i)\b(you|your|scorers?|scorings?|technician|human|review|YASA)\b")
+_CITED_RULE = re.compile(r"\b[Rr]ule\s+[`*]*([A-Z\d]\w*(?:[.-]\w[\w-]*)+|\d+[A-Za-z]?|\w+_\w+)\b")
 _SAID_TO_HOLD = re.compile(
     r"[`*]*(?: rule)?(?: (?:is|was|has been) (?:met|satisfied|triggered|applied|the deciding)"
     r"| (?:holds|held|applies|applied|decide[sd]|fire[sd]))\b(?! (?:when|if|only|to))"
@@ -77,15 +53,12 @@ def links(text: str, facts: EpochFacts) -> tuple[Mark, ...]:
 
 def checked(reply: str, prompt: Prompt, facts: EpochFacts) -> tuple[Mark, ...]:
     """For an LLM's reply, against what it was told. Its own earlier replies are no evidence."""
-    numbers = unsupported_numbers(reply, _without_ids(prompt.evidence), prompt.events)
-    return _apart(
-        [
-            *_rules(reply, prompt),
-            *_events(reply, prompt.events),
-            *_stages(reply, facts),
-            *(Mark(start, stop, MarkKind.UNSUPPORTED, why) for start, stop, why in numbers),
-        ]
+    claims = (
+        *unsupported_stages(reply, facts),
+        *unsupported_numbers(reply, _EVENT_ID.sub("", prompt.evidence), prompt.events),
     )
+    objections = (Mark(start, stop, MarkKind.UNSUPPORTED, why) for start, stop, why in claims)
+    return _apart([*_rules(reply, prompt), *_events(reply, prompt.events), *objections])
 
 
 def marked_text(text: str, marks: Iterable[Mark]) -> str:
@@ -110,17 +83,18 @@ def _rules(reply: str, prompt: Prompt) -> Iterator[Mark]:
         kind = MarkKind.UNSUPPORTED if objection else MarkKind.RULE
         yield _mark(match, kind, objection or match[0])
     for match in _CITED_RULE.finditer(reply):
-        yield Mark(*match.span(1), MarkKind.UNSUPPORTED, "the trace cites no such rule")
+        if not _rule_id().match(match[1]) and f"def {match[1]}(" not in prompt.text:
+            yield Mark(*match.span(1), MarkKind.UNSUPPORTED, "the trace cites no such rule")
 
 
 def _wrong_verdict(match: re.Match[str], *, holds: bool) -> str:
     reply, before = match.string, sentence_before(match.string, match.start())
-    if _SUPPOSED.search(before) or _NEIGHBOUR.search(before):
+    if is_supposed(before):
         return ""
     if holds:
         return "the trace has this rule as met" if _SAID_TO_FAIL.match(reply, match.end()) else ""
     decides = _SAID_TO_DECIDE.search(before) and not re.search(r"(?i)\b(not|out)\b|n['’]t", before)
-    decides = decides and re.search(rf"(?i){_SCORED}|decid|\bis [WNR]", before)
+    decides = decides and re.search(rf"(?i){SCORED}|decid|\bis [WNR]", before)
     said_to_hold = decides or _SAID_TO_HOLD.match(reply, match.end())
     return "the trace does not have this rule as met" if said_to_hold else ""
 
@@ -131,33 +105,6 @@ def _events(reply: str, events: Mapping[str, str]) -> Iterator[Mark]:
             yield _mark(match, MarkKind.EVENT, event_id)
         else:
             yield _mark(match, MarkKind.UNSUPPORTED, "this event is not in the trace")
-
-
-def _stages(reply: str, facts: EpochFacts) -> Iterator[Mark]:
-    trace = facts.trace
-    for match in _STAGE_CLAIM.finditer(reply):
-        claimed = Stage(str(match.lastgroup))
-        before = sentence_before(reply, match.start(claimed))
-        if _SUPPOSED.search(before) or _DENIED.search(reply[: match.start()][-40:]):
-            continue
-        if _THE_PERSON.search(before) and (claimed is facts.scored or "YASA" in before):
-            continue
-        # The last epoch that the sentence names is the one that it speaks of.
-        subject = re.split(r"(?i)\b(?:this|current) (?:epoch|one)", before)[-1]
-        numbers = re.findall(r"(?i)\bepoch (\d{1,6})\b", subject)
-        index = int(numbers[-1]) - 1 if numbers else trace.index
-        if not numbers and _NEIGHBOUR.search(subject) and claimed in facts.neighbours.values():
-            continue
-        actual = trace.stage if index == trace.index else facts.neighbours.get(index)
-        if claimed is not actual:
-            said = f"has {actual} for" if actual else "says nothing of"
-            yield Mark(
-                *match.span(claimed), MarkKind.UNSUPPORTED, f"the trace {said} epoch {index + 1}"
-            )
-
-
-def _without_ids(text: str) -> str:
-    return _EVENT_ID.sub("", text)
 
 
 @cache

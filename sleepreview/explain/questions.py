@@ -11,7 +11,7 @@ from enum import Enum, auto
 from functools import cache
 
 from sleepreview.domain.stage import Stage
-from sleepreview.explain.glossary import Term, glossary, take_terms, words_of
+from sleepreview.explain.glossary import Term, glossary, is_term, take_terms, words_of
 from sleepreview.rules.catalogue import all_rules
 
 
@@ -59,7 +59,7 @@ _FILLER = _set(
     "given give as to of for from in into on at by with and or but than so here there current one "
     "i me you we us please tell say says show should which who sleep page term word just exactly "
     "really then now if between since like look looks behind used applied considered count counts "
-    "pick picked choose think program algorithm method result outcome cannot t will support "
+    "pick picked choose think program algorithm method result outcome any will support "
     "supports ruled differently hi hello thanks review"
 )
 _KNOWN = _FLAG | _BEFORE | _DIFFER | _CHANGE | _WOULD | _NOT | _WHY | _STAGING | _MEANING | _FILLER
@@ -87,7 +87,9 @@ def understand(text: str) -> Question | None:
 def _topic(words: set[str], terms: list[Term]) -> Topic | None:
     names = {term.name for term in terms}
     stages = [term for term in terms if term.stage]
-    if words & _FLAG or (names & {"flag", "review queue"} and words & {"why", "this", "here"}):
+    if words & _FLAG or (
+        names & {"flag", "review queue"} and words & {"why", "this", "here", "any"}
+    ):
         return Topic.FLAG
     if words & _BEFORE or (words & {"changed", "change"} and words & {"why", "did"}):
         return Topic.DIFFERENCE
@@ -97,12 +99,10 @@ def _topic(words: set[str], terms: list[Term]) -> Topic | None:
         if len(names - {"epoch"}) > 1:
             return Topic.MEANING
         return Topic.WHY_NOT if stages else Topic.DIFFERENCE
-    return _why_or_meaning(words, names, has_stage=bool(stages), only_stages=stages == terms)
+    return _why_or_meaning(words, names, has_stage=bool(stages))
 
 
-def _why_or_meaning(
-    words: set[str], names: set[str], *, has_stage: bool, only_stages: bool
-) -> Topic | None:
+def _why_or_meaning(words: set[str], names: set[str], *, has_stage: bool) -> Topic | None:
     here = bool(words & {"this", "it", "here"})
     others = names - {"epoch", "unscored", "trace", "confidence"}
     if words & _NOT and (has_stage or ("why" in words and not others)):
@@ -112,8 +112,8 @@ def _why_or_meaning(
     if here and (has_stage or not others) and words & (_STAGING | _WHY | {"is", "be"}):
         return Topic.WHY
     if names:
-        return Topic.MEANING
-    return Topic.WHY if only_stages and words & _WHY else None
+        return None if here and not words & _MEANING else Topic.MEANING
+    return Topic.WHY if words & _WHY else None
 
 
 def _take_rules(text: str) -> tuple[tuple[str, ...], str]:
@@ -126,7 +126,7 @@ def _take_rules(text: str) -> tuple[tuple[str, ...], str]:
 
 def _respelt(word: str) -> str:
     """Forgives a slip of one letter in a long word."""
-    if len(word) < 6 or word in _spellings():
+    if len(word) < 6 or word in _spellings() or is_term(word):
         return word
     return next(iter(get_close_matches(word, _spellings(), 1, 0.85)), word)
 

@@ -33,12 +33,6 @@ class Conversations:
         """How many turns a newer version wrote. They are left as they are."""
         return len(self._stored(index)) - len(self._readable(index))
 
-    def indices(self) -> list[int]:
-        """The epochs that have a conversation."""
-        keys = () if self._workspace.concealed else self._workspace.values.all(NAMESPACE)
-        epochs = {key.partition("/")[0] for key in keys}
-        return sorted(int(epoch) - 1 for epoch in epochs if epoch.isdecimal())
-
     def add(self, index: int, turn: Turn) -> None:
         """A question that is asked again takes the place of its attempt that got no answer."""
         number = max(self._stored(index), default=0)
