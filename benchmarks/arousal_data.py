@@ -28,6 +28,7 @@ NIGHTS = {
 _ROLES = {"eeg": Role.EEG_OCCIPITAL, "eog": Role.EOG_LEFT, "chin": Role.CHIN, "ecg": Role.ECG}
 _UCD_RATE_HZ = 128
 _UCD_MICROVOLTS = 100
+_DREAMS_RATES_HZ = {1: 100, 3: 50, 5: 200}
 
 
 class Window(NamedTuple):
@@ -88,3 +89,14 @@ def patients(data: Path) -> Iterator[Night]:
         channel = Channel.of("EEG", samples, rate_hz=_UCD_RATE_HZ, role=Role.EEG)
         recording = Recording(path, 30.0 * count, (channel,))
         yield Night(path.stem, recording, Hypnogram.of(stages), range(count))
+
+
+def dreams(data: Path) -> Iterator[Night]:
+    """Half an hour of one central EEG each. Their licence allows measuring, and no training."""
+    for number, rate_hz in _DREAMS_RATES_HZ.items():
+        path = data / "spindles" / f"excerpt{number}.txt"
+        samples = np.loadtxt(path, skiprows=1)
+        channel = Channel.of("EEG", samples, rate_hz=rate_hz, role=Role.EEG_CENTRAL)
+        recording = Recording(path, len(samples) / rate_hz, (channel,))
+        hypnogram = read_scoring(path.with_name(f"Hypnogram_{path.name}")).hypnogram
+        yield Night(f"DREAMS {number}", recording, hypnogram, range(len(hypnogram)))

@@ -1,8 +1,8 @@
 """Training batches from recordings in which no expert has timed an arousal.
 
 A window's label says only whether it holds one. Timing comes from two other sources: a simple
-rule on the spectra, and simulated arousals, which are seconds of a sleeper's own wake put into
-their sleep.
+rule on the spectra, and simulated arousals. Those are seconds of a sleeper's own wake put into
+their sleep, or the rise of one person's arousal put into another's sleep.
 """
 
 from dataclasses import dataclass, replace
@@ -23,11 +23,13 @@ from sleepreview.learned.arousals.network import AROUSAL, WAKE
 from sleepreview.learned.arousals.postprocessing import SHORTEST_AROUSAL_S
 from sleepreview.signals.runs import find_runs, runs_mask, widened
 
-_ALPHA, _BETA, _SUSTAINED = slice(5, 7), slice(10, 15), slice(BANDS, BANDS + 2)
+_DELTA, _ALPHA, _BETA = slice(0, 3), slice(5, 7), slice(10, 15)
+_SUSTAINED = slice(BANDS, BANDS + 2)
 SPLICED_SHARE = 0.5
 GRAFTED_SHARE = 0.3
 PLAIN_WEIGHT = 3
-DOUBT = 0.5
+SLOW_BURST_WEIGHT = 8
+DOUBTFUL_STRENGTH = 0.6
 WINDOWS, STRETCHES = 21, 12
 
 
@@ -38,8 +40,17 @@ class Bag(NamedTuple):
     holds_arousal: float
 
 
-def rule_timing(spectra: Frames) -> Floats:
-    """1 in a plain shift to alpha or beta, NaN in a doubtful one, and 0 where none lasts 3 s."""
+class Timing(NamedTuple):
+    """`arousal` is 1 in a plain shift to alpha or beta, NaN in a doubtful one, and otherwise 0.
+
+    `slow_burst` marks K-complexes and the like, which start many an arousal but are none.
+    """
+
+    arousal: Floats
+    slow_burst: Bools
+
+
+def rule_timing(spectra: Frames) -> Timing:
     rise = np.minimum(_rise(spectra.values), 3) * spectra.present[..., None]
     beta = (rise[:, EEG, _BETA].mean(axis=1) + rise[:, EEG, _SUSTAINED].mean(axis=1)) / 2
     shift = np.maximum(beta, (rise[:, EEG, _ALPHA].mean(axis=1) + beta) / 2)
@@ -49,7 +60,9 @@ def rule_timing(spectra: Frames) -> Floats:
     starts, stops = find_runs(plain | (strength > 0.7))
     whole = [plain[start:stop].any() for start, stop in zip(starts, stops, strict=True)]
     aroused = runs_mask(starts[whole], stops[whole], len(shift))
-    return np.where(aroused, 1, np.where(widened(_lasting(strength > DOUBT), 1, 1), np.nan, 0))
+    doubtful = widened(_lasting(strength > DOUBTFUL_STRENGTH), 1, 1)
+    slow_burst = widened(rise[:, EEG, _DELTA].mean(axis=1) > 1.5, 0, 1)
+    return Timing(np.where(aroused, 1, np.where(doubtful, np.nan, 0)), slow_burst)
 
 
 def _rise(log_powers: Floats) -> Floats:
@@ -63,18 +76,20 @@ def _lasting(mask: Bools) -> Bools:
     return runs_mask(*find_runs(mask, shortest=SHORTEST_AROUSAL_S), len(mask))
 
 
-def window_bag(label: str, variants: list[Frames], timing: Floats) -> Bag:
+def window_bag(label: str, variants: list[Frames], timing: Timing) -> Bag:
     """N1 so often holds an arousal that its windows teach only timing and sleep."""
     holds_arousal = np.nan if label == "N1" else float(label == "arousal")
-    examples = [Example.of(frames, timing, np.zeros(WINDOW_S)) for frames in variants]
+    examples = [Example.of(frames, timing.arousal, np.zeros(WINDOW_S)) for frames in variants]
     return Bag(examples, holds_arousal)
 
 
-def night_example(frames: Frames, timing: Floats, wake: Floats) -> Example:
+def night_example(frames: Frames, timing: Timing, wake: Floats) -> Example:
     """No arousal in lasting wake. Near a change between sleep and wake, nothing is taught."""
-    arousal = np.where(widened(wake != 0, 10, 10), np.nan, timing)
+    arousal = np.where(widened(wake != 0, 10, 10), np.nan, timing.arousal)
     arousal[~widened(wake != 1, 10, 45)] = 0
-    return Example.of(frames, arousal, wake)
+    example = Example.of(frames, arousal, wake)
+    example.weights[timing.slow_burst & (arousal == 0), AROUSAL] *= SLOW_BURST_WEIGHT
+    return example
 
 
 def _plain_arousals(bag: Bag) -> list[Floats]:

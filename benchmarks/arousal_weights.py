@@ -36,7 +36,7 @@ from sleepreview.learned.arousals.prediction import predict
 from sleepreview.learned.arousals.preprocessing import prepare
 from sleepreview.learned.arousals.sizes import DEFAULT_SIZE, SIZES
 
-TIMING_WEIGHT = 2.0
+TIMING_WEIGHT = 2.5
 LABEL_DOUBT = 0.03
 CREDIT = (
     "PhysioNet Challenge 2018 (ODC-By), Sleep-EDF (Kemp et al.), and the St Vincent's / UCD sleep "
@@ -122,8 +122,8 @@ def main() -> None:
     parser = data_argument(__doc__)
     parser.add_argument("out", type=Path)
     parser.add_argument("--size", choices=SIZES, default=DEFAULT_SIZE)
-    parser.add_argument("--steps", type=int, default=1200)
-    parser.add_argument("--batch-share", type=float, default=1.0, help="of 36 minutes a step")
+    parser.add_argument("--steps", type=int, default=1000)
+    parser.add_argument("--batch-share", type=float, default=1.0, help="of the usual batch")
     parser.add_argument("--folds", type=int, nargs="+", default=range(public.TEST_FOLD))
     options = parser.parse_args()
     torch.set_flush_denormal(True)
