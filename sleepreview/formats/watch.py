@@ -101,7 +101,7 @@ def _clock_shift_s(times: Times, start: datetime | None) -> float:
 
 
 def _in_order(times_s: Floats, values: Floats, dropped: Counter[str]) -> Series:
-    filled = np.isfinite(values.reshape(len(values), -1)).all(axis=1)
+    filled = np.isfinite(values.reshape(len(values), -1).sum(axis=1))
     series = Series(times_s, values).where(filled)
     # Sorting by value too makes the row that is kept independent of the file's order.
     order = np.lexsort((*np.atleast_2d(series.values.T), series.times_s))

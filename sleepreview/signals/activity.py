@@ -54,7 +54,7 @@ def acceleration_from_channels(axes: Sequence[Channel]) -> Series:
     values = np.column_stack(
         [axis.read()[(positions * (axis.rate_hz / rate_hz)).astype(np.int64)] for axis in axes]
     )
-    return Series(positions / rate_hz, values).where(np.isfinite(values).all(axis=1))
+    return Series(positions / rate_hz, values).where(np.isfinite(values.sum(axis=1)))
 
 
 def activity_from_channel(channel: Channel) -> Series:

@@ -63,7 +63,7 @@ def detect_beats(ecg: Channel, progress: Progress | None = None) -> Beats:
         cause = f"is sampled at {ecg.rate_hz:g} Hz, and heartbeats need {_LOWEST_ECG_HZ:g} Hz"
         raise Unavailable(f"{ecg.label} {cause}.")
     duration_s = ecg.sample_count / ecg.rate_hz
-    found = [(np.empty(0), np.empty(0, dtype=bool))]
+    found: list[tuple[Floats, Bools]] = [(np.empty(0), np.empty(0, dtype=bool))]
     for start_s in np.arange(0, duration_s, _BLOCK_S).tolist():
         (progress or Progress()).report(start_s / duration_s, "Finding heartbeats")
         found.append(_beats_between(ecg, start_s, min(start_s + _BLOCK_S, duration_s)))
@@ -135,7 +135,7 @@ def _tamed(ecg: Floats) -> Floats:
 
 
 def _around(ecg: Floats, peaks: Ints, half: int) -> Floats:
-    return ecg[peaks[:, np.newaxis] + np.arange(-half, half + 1)]
+    return np.asarray(ecg[peaks[:, np.newaxis] + np.arange(-half, half + 1)])
 
 
 def _upright(ecg: Floats, peaks: Ints) -> tuple[Floats, Ints]:

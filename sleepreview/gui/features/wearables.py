@@ -6,7 +6,6 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from sleepreview.domain.body import WatchFile
-from sleepreview.domain.stage import EPOCH_S
 from sleepreview.formats.watch_night import is_watch_file, is_watch_night, sensor_of
 from sleepreview.gui.actions import Action, Menu
 from sleepreview.gui.analyser import AnalysisState
@@ -18,7 +17,6 @@ from sleepreview.gui.widgets import show_dialog
 ORDER = 60
 
 _SUBMENU = "Opinions without EEG"
-_WATCH_PAGE_S = 600.0
 
 
 def install(host: Host) -> None:
@@ -30,9 +28,8 @@ def install(host: Host) -> None:
     )
     host.add_action(in_file("wearables.attach", text="Attach watch files…", run=attach, edits=True))
     host.add_opener(is_watch_file, partial(_dropped, host, opinions))
-    host.add_pane(Pane("images", "Epoch as images", partial(_images_pane, opinions), group="more"))
+    host.add_pane(Pane("images", "Images", partial(_images_pane, opinions), group="why"))
 
-    host.on_night(_widen_page)
     host.analyser.changed.connect(partial(_explain_watch_night, host))
 
     add = partial(Action, menu=Menu.ANALYSIS, section="opinions", submenu=_SUBMENU, repeats=False)
@@ -74,12 +71,6 @@ def _choose_night(host: Host) -> None:
         # This names the columns that are expected, which opening it as a recording would not.
         sensor_of(Path(name))
         host.open_night(Path(name))
-
-
-def _widen_page(night: Night) -> None:
-    """Half a minute of a watch shows only a few values."""
-    if is_watch_night(night.workspace.recording) and night.workspace.cursor.page_s == EPOCH_S:
-        night.workspace.cursor.set_page_length(_WATCH_PAGE_S)
 
 
 def _explain_watch_night(host: Host) -> None:

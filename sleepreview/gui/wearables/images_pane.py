@@ -1,7 +1,7 @@
 """The current epoch's heart rate or acceleration as the four images that the classifier sees."""
 
-from PySide6.QtCore import QRect, Qt
-from PySide6.QtGui import QImage, QPainter, QPaintEvent, QShowEvent
+from PySide6.QtCore import QRect, QSize, Qt
+from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QSizePolicy, QWidget
 
 from sleepreview.domain.body import Sensor, Series
@@ -32,7 +32,13 @@ class Picture(QWidget):
         super().__init__()
         self.image = QImage()
         self.setMinimumSize(48, 48)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+
+    def sizeHint(self) -> QSize:
+        return QSize(_SIZE // 2, min(self.width(), 2 * _SIZE))
+
+    def resizeEvent(self, _event: QResizeEvent) -> None:
+        self.updateGeometry()
 
     def show_pixels(self, pixels: Pictures | None) -> None:
         self.image = QImage()
@@ -54,7 +60,8 @@ class ImagesPane(QWidget):
         super().__init__()
         self._opinions, self._workspace = opinions, night.workspace
         self._series: dict[Sensor, Series] = {}
-        self.sensor = QComboBox(focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.sensor = QComboBox()
+        self.sensor.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.sensor.setAccessibleName("Signal")
         self.summary = plain_label(wrap=True, role="muted")
         self.pictures = {transform: Picture() for transform in Transform}
@@ -68,6 +75,7 @@ class ImagesPane(QWidget):
             grid.addWidget(plain_label(title), 2 + place // 2 * 2, place % 2)
             grid.addWidget(picture, 3 + place // 2 * 2, place % 2)
             grid.setColumnStretch(place % 2, 1)
+        grid.setRowStretch(grid.rowCount(), 1)
         self.sensor.activated.connect(lambda: self._draw())
         night.subscribe(night.workspace.cursor.changed, self._draw)
         night.subscribe(opinions.changed, self._take_signals)

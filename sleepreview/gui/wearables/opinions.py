@@ -103,9 +103,13 @@ class Opinions:
             if namespace == attachments.NAMESPACE:
                 self.refresh()
 
+        def recording_changed() -> None:
+            if self._wanted:
+                self.refresh()
+
         self.body, self._wanted = None, False
         night.subscribe(night.workspace.values.changed, values_changed)
-        night.subscribe(night.workspace.recording_changed, lambda: self._wanted and self.refresh())
+        night.subscribe(night.workspace.recording_changed, recording_changed)
         if self._host.analyser.automatic:
             self.refresh()
 

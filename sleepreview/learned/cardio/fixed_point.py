@@ -5,8 +5,10 @@ so that products fit: what is kept between steps fits 16 bits, and sums fit 40.
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sleepreview.domain.arrays import Floats, Ints
 from sleepreview.learned.cardio.windows import POWER_FLOOR, taper
@@ -54,7 +56,7 @@ def log_spectra_q15(windows: Floats) -> Ints:
     power = (real**2 + imag**2)[:, : size // 2 + 1]
     total = np.maximum(power.sum(axis=1, keepdims=True), 1)
     floor = np.maximum(total // round(1 / POWER_FLOOR), 1)
-    return np.minimum(_log2(power + floor) - _log2(total), 0)
+    return np.asarray(np.minimum(_log2(power + floor) - _log2(total), 0))
 
 
 def log_odds_q15(inputs: Ints, weights: Floats, bias: float) -> Floats:
@@ -64,7 +66,7 @@ def log_odds_q15(inputs: Ints, weights: Floats, bias: float) -> Floats:
     return np.asarray(total * scale / ONE**2)
 
 
-def _shifted(values: Ints, bits: Ints | int) -> Ints:
+def _shifted(values: NDArray[Any], bits: Ints | int) -> Ints:
     """Divided by a power of two, and rounded."""
     return np.asarray((values + ((1 << bits) >> 1)) >> bits)
 

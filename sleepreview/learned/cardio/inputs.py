@@ -77,7 +77,7 @@ def stream_night(
     """The probabilities of wake and sleep for `count` epochs."""
     channels = required(available, model.bins)
     stream = Stream(model, {s: c.rate_hz for s, c in channels.items()}, fixed_point=fixed_point)
-    log_odds = []
+    log_odds: list[Floats] = []
     for chunks in zip(*(_chunks(channel, count) for channel in channels.values()), strict=True):
         (progress or Progress()).report(len(log_odds) * _CHUNK_EPOCHS / count, "SleePic")
         log_odds.append(stream.feed(dict(zip(channels, chunks, strict=True))))

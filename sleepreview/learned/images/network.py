@@ -46,7 +46,7 @@ class Network(nn.Module):
     def outputs(self, rows: NDArray[Any]) -> Outputs:
         self.eval()
         with torch.inference_mode():
-            parts = [self(part) for part in torch.from_numpy(rows).split(_EPOCHS_AT_ONCE)]
+            parts = [self(part) for part in torch.split(torch.from_numpy(rows), _EPOCHS_AT_ONCE)]
         logits, features = (torch.cat(column) for column in zip(*parts, strict=True))
         probabilities = torch.cat([logits[..., own].softmax(-1) for own in _OUTPUTS.values()], -1)
         return Outputs(probabilities.numpy(), features.numpy())

@@ -34,7 +34,7 @@ _USUAL_MOVEMENT_COUNTS = 20.0
 def night_features(body: BodySignals) -> Features:
     """A signal's features are all NaN in an epoch where it is missing."""
     count = body.epoch_count
-    groups = {CLOCK: {"now": np.minimum(np.arange(count), _NIGHT) / _HOUR}}
+    groups: dict[str, Features] = {CLOCK: {"now": np.minimum(np.arange(count), _NIGHT) / _HOUR}}
     if body.heart_rate:
         groups[Sensor.HEART_RATE] = _heart_rate(body.heart_rate, count)
     if body.beats and body.beats.intervals:
@@ -82,7 +82,7 @@ def _heart_rate(bpm: Series, count: int) -> Features:
 
 def _unrest(steps: Floats, count: int) -> Features:
     """How much the rate changes within 5, 15 and 30 s."""
-    features = {}
+    features: Features = {}
     for lag, values in ((1, steps), (3, steps), (6, fading_mean(steps, 1.5))):
         changes = np.abs(values - earlier(values, lag)).reshape(count, -1)
         size = np.log(mean_where_known(changes, axis=1) + 0.004)

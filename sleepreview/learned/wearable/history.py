@@ -23,7 +23,7 @@ def rank(values: Floats, epochs: int) -> Floats:
 
 
 def earlier(values: Floats, steps: int) -> Floats:
-    return np.concatenate([np.full(steps, np.nan), values])[: len(values)]
+    return np.asarray(np.concatenate([np.full(steps, np.nan), values])[: len(values)])
 
 
 def epochs_since(happened: Bools) -> Floats:

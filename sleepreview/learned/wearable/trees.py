@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sleepreview.domain.arrays import Bools, Floats
 from sleepreview.domain.body import Sensor
@@ -72,7 +74,8 @@ class Trees:
         return np.asarray(likelihoods / likelihoods.sum(axis=1, keepdims=True))
 
     def stored(self) -> StoredModel:
-        arrays, facts = {}, {}
+        arrays: dict[str, NDArray[Any]] = {}
+        facts = {}
         for name, expert in self.experts.items():
             facts[name] = {"features": expert.features, "needs_any": expert.needs_any}
             for task, forest in (("wake", expert.wake), ("rem", expert.rem)):
