@@ -10,6 +10,7 @@ from sleepreview.gui.actions import Action, Menu
 from sleepreview.gui.analyser import AnalysisState
 from sleepreview.gui.host import Host, Night
 from sleepreview.gui.widgets import add_choices, menu_text
+from sleepreview.review.scorings import ScoringKind
 
 ORDER = 13
 
@@ -38,7 +39,8 @@ def _start_with_unscored(night: Night) -> None:
     scorings, jumps = night.workspace.scorings, night.workspace.jumps
 
     def unfinished() -> bool:
-        return not scorings.active.base_id and Stage.UNSCORED in scorings.active.hypnogram.stages
+        active = scorings.active
+        return active.base_kind is ScoringKind.PERSON and Stage.UNSCORED in active.hypnogram.stages
 
     def hand_over() -> None:
         if not unfinished():
