@@ -29,7 +29,7 @@ def add_layers(workspace):
     )
     for title in ("Arousal", "Wake", "Apnea"):
         workspace.layers.tracks.set(title, Track(title, np.full(500, 0.4)))
-    workspace.layers.markers.set("flags", (Marker(7, "Too much movement for N2"),))
+    workspace.layers.markers.set("test", (Marker(7, "Too much movement for N2"),))
 
 
 def test_a_click_jumps_and_a_shift_click_selects(workspace, strip):
