@@ -35,8 +35,11 @@ def demo_files(progress: Progress | None = None) -> DemoFiles:
     return files
 
 
-def write_demo(folder: Path, progress: Progress | None = None, *, truth: bool = False) -> DemoFiles:
+def write_demo(
+    folder: Path | str, progress: Progress | None = None, *, truth: bool = False
+) -> DemoFiles:
     """With `truth`, the true stages and events go beside the files, as `TRUTH_NAME`."""
+    folder = Path(folder)
     files = DemoFiles(folder / "demo.edf", folder / "demo-scoring.csv")
     _simulate(files, folder / TRUTH_NAME if truth else None, progress or Progress())
     return files

@@ -8,6 +8,7 @@ import numpy as np
 from sleepreview.detectors.leads import Lead
 from sleepreview.domain.arrays import Bools, Floats, Ints
 from sleepreview.domain.events import Event, default_id
+from sleepreview.domain.span import Span
 from sleepreview.signals.runs import runs_mask
 
 SOURCE = "rules"
@@ -65,9 +66,10 @@ class Marks:
         total = np.r_[0, np.cumsum(mask)]
         return np.asarray((total[stops] - total[starts]) / np.maximum(stops - starts, 1))
 
-    def events(self, start_s: float) -> list[Event]:
-        onsets = np.round(self.onset_s + start_s, 2).tolist()
-        durations = np.round(self.end_s - self.onset_s, 2).tolist()
+    def events(self, span: Span) -> list[Event]:
+        """On the recording's clock. The lead starts with the span, and its padding lies beyond."""
+        onsets = np.round(self.onset_s + span.start_s, 2).tolist()
+        durations = np.round(np.minimum(self.end_s, span.duration_s) - self.onset_s, 2).tolist()
         labels = self.lead.labels_at(self.onset_s)
         columns = [np.round(np.asarray(v, float), 2).tolist() for v in self.properties.values()]
         return [
@@ -84,6 +86,7 @@ class Marks:
             for onset_s, duration_s, label, subtype, *values in zip(
                 onsets, durations, labels, self._each_subtype(), *columns, strict=True
             )
+            if duration_s > 0
         ]
 
     def _each_subtype(self) -> list[str]:

@@ -20,6 +20,7 @@ from sleepreview.domain.errors import Cancelled
 from sleepreview.domain.events import Events, Kind, Subtype
 from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Recording
+from sleepreview.domain.span import Span
 from sleepreview.domain.stage import EPOCH_S
 from sleepreview.signals.runs import widened
 
@@ -44,8 +45,8 @@ def annotate(
         run.detect(pool)
     progress.report(0.9, "Listing the events")
     artefacts = [marks for lead in leads for marks in movements.detect_artefacts(lead)]
-    start_s = indices.start * EPOCH_S
-    events = Events(e for marks in (*run.found.values(), *artefacts) for e in marks.events(start_s))
+    span = Span(indices.start * EPOCH_S, recording.duration_s)
+    events = Events(e for marks in (*run.found.values(), *artefacts) for e in marks.events(span))
     alpha_epochs = int((by_epoch(run.mask(Kind.ALPHA)).mean(axis=1) > 0.5).sum())
     attributes = night_attributes(
         recording, indices, signals, alpha_epochs, run.failures, run.crashed
@@ -151,9 +152,11 @@ class _Run:
     def _drop_look_alikes(self) -> None:
         """Eyes, movement and muscle make waves in the EEG that are not the brain's."""
         moving = widened(self.mask(Kind.MOVEMENT), STEPS_PER_S, STEPS_PER_S)
-        eyes_or_waking = moving | self.mask(Kind.REM, Kind.BLINK, Subtype.FAST)
+        fast = self.mask(Subtype.FAST)
+        # The 2 s spectra show fast activity early, and would hide the K-complex that leads into it.
+        waking = fast & np.roll(fast, 2 * STEPS_PER_S)
         for kind in (Kind.SLOW_WAVE, Kind.K_COMPLEX, Kind.VERTEX_WAVE):
-            self._keep_clear(kind, eyes_or_waking)
+            self._keep_clear(kind, moving | waking | self.mask(Kind.REM, Kind.BLINK))
         self._keep_clear(Kind.SPINDLE, moving | self.mask(Kind.ALPHA, Subtype.FAST))
         self._keep_clear(Kind.VERTEX_WAVE, self.mask(Kind.K_COMPLEX, Kind.SLOW_WAVE))
         self._keep_clear(Kind.SAWTOOTH, moving | self.mask(Kind.SLOW_WAVE, Subtype.FAST))

@@ -9,6 +9,7 @@ from sleepreview.domain.stage import EPOCH_S, Stage
 from sleepreview.rules.findings import Comparison, Fact, Filling, Finding, Level, Presence
 from sleepreview.rules.signs import HALF_S, Evidence, Sign
 
+AROUND_START = "in this epoch's first half or the half before it"
 REACH = 20
 """No rule looks further than this many epochs, which lets an edit restage only its surroundings."""
 

@@ -19,7 +19,7 @@ from sleepreview.rules.signs import Evidence, Sign
 Comparison = Literal["at least", "more than", "at most", "less than"]
 
 _TENTH_S = 0.1
-_BELIEF_WITH_NONE = 0.1
+_BELIEF_WITH_NONE = 0.05
 
 
 class Change(NamedTuple):
@@ -131,8 +131,7 @@ class Filling(Finding):
 
     @property
     def belief(self) -> float:
-        spread_s = 0.25 * min(self.limit_s, EPOCH_S - self.limit_s) + 0.01
-        return _belief(self.covered_s, self.comparison, self.limit_s, spread_s)
+        return _belief(_log_odds(self.covered_s), self.comparison, _log_odds(self.limit_s), 0.25)
 
     def reversal(self) -> Change | None:
         grow = self.met != _wants_more(self.comparison)
@@ -225,6 +224,11 @@ def _wanted(comparison: Comparison, limit: str) -> str:
 def _belief(value: float, comparison: Comparison, limit: float, spread: float) -> float:
     margin = (value - limit if _wants_more(comparison) else limit - value) / spread
     return 0.5 + 0.5 * math.tanh(margin / 2)
+
+
+def _log_odds(seconds: float) -> float:
+    """On this scale, none of the epoch and all of it are far from any limit."""
+    return math.log((seconds + _TENTH_S) / (EPOCH_S + _TENTH_S - seconds))
 
 
 def _gaps(stretches: Sequence[Span], whole: Span) -> list[Span]:

@@ -1,7 +1,7 @@
 """Stage N1: falling asleep, and what is left when N2 or R ends."""
 
 from sleepreview.domain.stage import Stage
-from sleepreview.rules.epoch import Epoch
+from sleepreview.rules.epoch import AROUND_START, Epoch
 from sleepreview.rules.findings import Fact, when
 from sleepreview.rules.limits import Limits
 from sleepreview.rules.rem import after_disturbance
@@ -47,9 +47,7 @@ def slowing(epoch: Epoch, limits: Limits) -> Findings:
 def arousal_ends_n2(epoch: Epoch, limits: Limits) -> Findings:
     """An arousal ends N2. What follows is N1, until the next spindle or K-complex."""
     yield when(epoch.follows(Stage.N2, Stage.N3))
-    yield epoch.has(
-        AROUSALS, epoch.around_start, "in this epoch's first half or the half before it"
-    )
+    yield epoch.has(AROUSALS, epoch.around_start, AROUND_START)
 
 
 @rule("N1.slow-eyes-after-disturbance", Stage.N1)

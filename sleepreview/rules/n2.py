@@ -1,21 +1,20 @@
 """Stage N2: its start, and how long it goes on."""
 
 from sleepreview.domain.stage import Stage
-from sleepreview.rules.epoch import Epoch
+from sleepreview.rules.epoch import AROUND_START, Epoch
 from sleepreview.rules.findings import Finding, when
 from sleepreview.rules.limits import Limits
 from sleepreview.rules.majority import SleepMajority
-from sleepreview.rules.rem import after_disturbance
+from sleepreview.rules.rem import no_drowsy_eyes
 from sleepreview.rules.rule import Findings, our_rule, rule
-from sleepreview.rules.signs import AROUSALS, LOW_VOLTAGE, N2_WAVES, REMS, SLOW_EYE_MOVEMENTS
-
-_AROUND_START = "in this epoch's first half or the half before it"
+from sleepreview.rules.signs import AROUSALS, LOW_VOLTAGE, N2_WAVES, REMS
 
 
 def unbroken(epoch: Epoch) -> Finding:
     since = epoch.since_last(N2_WAVES, epoch.around_start)
-    where = _AROUND_START if since == epoch.around_start else "from the last one to mid-epoch"
-    return epoch.lacks(AROUSALS, since, where.replace("one", "spindle or K-complex"))
+    if since == epoch.around_start:
+        return epoch.lacks(AROUSALS, since, AROUND_START)
+    return epoch.lacks(AROUSALS, since, "from the last spindle or K-complex to mid-epoch")
 
 
 @rule("N2.ends-R", Stage.N2)
@@ -29,7 +28,7 @@ def ends_r(epoch: Epoch, limits: Limits) -> Findings:
 @rule("N2.start", Stage.N2)
 def start(epoch: Epoch, limits: Limits) -> Findings:
     """A spindle, or a K-complex without arousal, in the first half or in the half before it."""
-    yield epoch.has(N2_WAVES, epoch.around_start, _AROUND_START)
+    yield epoch.has(N2_WAVES, epoch.around_start, AROUND_START)
     yield unbroken(epoch)
 
 
@@ -45,7 +44,7 @@ def continues(epoch: Epoch, limits: Limits) -> Findings:
     """N2 goes on without spindles until an arousal, or a movement and slow eye movements."""
     yield when(epoch.follows(Stage.N2))
     yield unbroken(epoch)
-    yield epoch.lacks(SLOW_EYE_MOVEMENTS, after_disturbance(epoch), "after an arousal or movement")
+    yield no_drowsy_eyes(epoch)
 
 
 @rule("N2.majority", Stage.N2)

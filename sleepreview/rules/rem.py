@@ -35,6 +35,10 @@ def after_disturbance(epoch: Epoch) -> Span:
     return Span(max((event.end_s for event in found), default=stop_s), stop_s)
 
 
+def no_drowsy_eyes(epoch: Epoch) -> Finding:
+    return epoch.lacks(SLOW_EYE_MOVEMENTS, after_disturbance(epoch), "after an arousal or movement")
+
+
 @our_rule("R.despite-alpha", Stage.R)
 def despite_alpha(epoch: Epoch, limits: Limits) -> Findings:
     """R sleep may carry alpha and fast waves. With the chin low and no arousal, it is not wake."""
@@ -42,11 +46,8 @@ def despite_alpha(epoch: Epoch, limits: Limits) -> Findings:
     yield when(epoch.follows(Stage.R, Stage.N2))
     yield when(epoch.fills(WAKING, "more than", limits.waking_share))
     yield epoch.fills(LOW_CHIN_TONE, "at least", 0.9)
-    yield epoch.lacks(
-        AROUSALS,
-        epoch.evidence.span._replace(start_s=epoch.start_s - HALF_S),
-        "since the middle of the epoch before",
-    )
+    since = Span(epoch.start_s - HALF_S, epoch.start_s + EPOCH_S)
+    yield epoch.lacks(AROUSALS, since, "in this epoch or the half before it")
     if epoch.night.has_eog[epoch.index]:
         yield epoch.rate_nearby(REMS, "more than", 0, minutes=5)
     else:
@@ -71,7 +72,7 @@ def continues(epoch: Epoch, limits: Limits) -> Findings:
     yield low_voltage(epoch, limits)
     yield low_tone(epoch, limits)
     yield epoch.lacks(N2_WAVES, epoch.first_half, "in the first half")
-    yield epoch.lacks(SLOW_EYE_MOVEMENTS, after_disturbance(epoch), "after an arousal or movement")
+    yield no_drowsy_eyes(epoch)
 
 
 @rule("R.despite-spindles", Stage.R)
@@ -81,11 +82,8 @@ def despite_spindles(epoch: Epoch, limits: Limits) -> Findings:
     yield when(epoch.shows(eyes=True, chin=True))
     yield when(epoch.has(N2_WAVES))
     yield low_tone(epoch, limits)
-    yield epoch.has(
-        REMS,
-        epoch.since_last(N2_WAVES, epoch.first_half)._replace(stop_s=epoch.start_s + EPOCH_S),
-        "after it",
-    )
+    after_s = epoch.since_last(N2_WAVES, epoch.first_half).start_s
+    yield epoch.has(REMS, Span(after_s, epoch.start_s + EPOCH_S), "after it")
 
 
 @rule("R.leads-in", Stage.R)
@@ -122,10 +120,11 @@ def surrounded(epoch: Epoch, limits: Limits) -> Findings:
     """One stray spindle or chin twitch does not break minutes of R on every side."""
     yield when(epoch.shows(chin=True))
     yield when(epoch.follows(Stage.R))
+    yield epoch.fills(LOW_CHIN_TONE, "more than", limits.low_chin_tone_share / 2)
     yield epoch.fills_nearby(LOW_CHIN_TONE, "more than", limits.low_chin_tone_share, minutes=3)
     yield epoch.fills_nearby(LOW_VOLTAGE, "at least", limits.lamf_share, minutes=3)
     yield epoch.rate_nearby(N2_WAVES, "at most", limits.nearby_n2_waves_per_min, minutes=3)
-    yield epoch.lacks(SLOW_EYE_MOVEMENTS, after_disturbance(epoch), "after an arousal or movement")
+    yield no_drowsy_eyes(epoch)
 
 
 @our_rule("R.by-eyes", Stage.R)
@@ -150,6 +149,7 @@ def by_chin(epoch: Epoch, limits: Limits) -> Findings:
     yield when(_could_enter_r(epoch))
     yield low_voltage(epoch, limits)
     yield epoch.lacks(N2_WAVES)
+    yield no_drowsy_eyes(epoch)
     yield epoch.fills_nearby(LOW_CHIN_TONE, "more than", limits.low_chin_tone_share, 3, ahead=True)
     yield from _flat_sleeping_eeg(epoch, limits, minutes=3, ahead=True)
     if epoch.night.has_eog[epoch.index]:

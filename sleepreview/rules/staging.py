@@ -1,6 +1,7 @@
 """The rules' result for a night: stages, traces, and how sure each stage is."""
 
 import numpy as np
+from scipy.ndimage import convolve1d
 
 from sleepreview.domain.arrays import Floats
 from sleepreview.domain.hypnogram import Hypnogram
@@ -11,17 +12,15 @@ from sleepreview.rules.stager import Stager
 METHOD = "rules"
 
 # Scorers are least sure beside a change of stage, so the neighbours' margins count too.
-_NEIGHBOUR_WEIGHTS = (0.05, 0.15, 0.6, 0.15, 0.05)
+_NEIGHBOUR_WEIGHTS = np.array([1, 2, 3, 4, 10, 4, 3, 2, 1]) / 30
 _NEVER_CERTAIN = 0.01
 
 
 def rule_support(stager: Stager) -> Floats:
     """A row an epoch and a column a stage. Rows sum to 1, and are NaN where it is unscored."""
     scored = np.array([stage is not Stage.UNSCORED for stage in stager.stages])
-    padded = np.pad(stager.leanings * scored[:, None], ((2, 2), (0, 0)))
-    count = len(scored)
-    blended = sum(w * padded[at : at + count] for at, w in enumerate(_NEIGHBOUR_WEIGHTS))
-    support = np.asarray(blended) + _NEVER_CERTAIN
+    leanings = stager.leanings * scored[:, None]
+    support = convolve1d(leanings, _NEIGHBOUR_WEIGHTS, axis=0) + _NEVER_CERTAIN
     return np.where(scored[:, None], support / support.sum(axis=1, keepdims=True), np.nan)
 
 

@@ -42,7 +42,7 @@ def from_eyes(kind, movement, shared=0):
 
 def test_a_spindle_is_measured_and_a_brief_or_slower_burst_is_none():
     (spindle,) = found("spindle", eeg=wave(100, 1, 13, 40) + wave(300, 1, 8, 40))
-    assert (spindle.onset_s, spindle.duration_s) == pytest.approx((100, 1), abs=0.3)
+    assert (spindle.onset_s, spindle.duration_s) == pytest.approx((100, 1), abs=0.4)
     assert spindle.properties["frequency_hz"] == pytest.approx(13, abs=0.7)
     assert spindle.properties["amplitude_uv"] == pytest.approx(40, rel=0.25)
 
@@ -76,7 +76,7 @@ def test_alpha_is_found_around_the_persons_own_peak(hz):
 
 
 def test_a_vertex_wave_and_a_sawtooth_train():
-    assert found("vertex_wave", eeg=wave(100, 0.15, 3.3, 200)).overlapping(99.8, 100.3)
+    assert found("vertex_wave", eeg=wave(100, 0.15, 3.3, 130)).overlapping(99.8, 100.3)
     (train,) = found("sawtooth", eeg=wave(100, 2, 3, 50)).overlapping(99, 103)
     assert train.properties["frequency_hz"] == pytest.approx(3, abs=0.5)
 

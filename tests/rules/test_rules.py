@@ -49,7 +49,7 @@ CASES = [
     ("R.continues", [R, TONIC, (TONIC,)], {}),
     ("R.continues", [R, ([*TONIC, AROUSAL],)], {}),
     ("R.leads-in", [N2, (TONIC,), TONIC, R], {}),
-    ("N2.continues", [N2, (TONIC,), [*TONIC, *N2], N2, R], {}),
+    ("N2.continues", [N2, (TONIC,), [*TONIC, *N2], N2, N2, N2, R], {}),
     ("N1.alpha-replaced", [W, ([*TONIC, SLOW_EYES],), R], {}),
     ("N1.slow-eyes-after-disturbance", [R, ([*TONIC, AROUSAL, SLOW_EYES],)], {}),
     ("N1.tone-ends-R", [R, R, R, (N1,)], {}),

@@ -23,9 +23,9 @@ def test_the_combined_trace_says_who_decided():
 
 
 def test_a_narrow_margin_lowers_the_rules_confidence():
-    stager = staged(N2, N2, N2, NEARLY_N3, N2, N2, N2)
+    stager = staged(*[N2] * 6, NEARLY_N3, *[N2] * 6)
     confidence = rule_staging(stager, rule_support(stager)).confidence
-    assert confidence[3] < confidence[0] - 0.1
+    assert confidence[6] < confidence[0] - 0.1
 
 
 def test_yasa_alone_lists_each_probability_and_leaves_silence_unscored():
