@@ -15,11 +15,16 @@ CONFUSABLE = {
 
 
 def with_errors(
-    expert: Hypnogram, rng: np.random.Generator, *, share: float = 0.08, late_share: float = 0.5
+    expert: Hypnogram,
+    rng: np.random.Generator,
+    *,
+    share: float = 0.08,
+    late_share: float = 0.5,
+    longest_run: int = 5,
 ) -> Hypnogram:
     """`late_share` of the wrong epochs are transitions 1 to 3 epochs late.
 
-    The rest are runs of 1 to 5 epochs of a confusable stage, anywhere in the night.
+    The rest are runs of a confusable stage, anywhere in the night.
     """
     scored = np.flatnonzero(expert.mask(*AASM_STAGES))
     wanted = round(share * len(scored))
@@ -40,5 +45,5 @@ def with_errors(
     while len(changes) < wanted:
         start = int(rng.choice(scored))
         choices = CONFUSABLE[expert[start]]
-        plant(start, rng.integers(1, 6), choices[rng.integers(len(choices))])
+        plant(start, rng.integers(1, longest_run + 1), choices[rng.integers(len(choices))])
     return expert.with_stages(changes)

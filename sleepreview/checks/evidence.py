@@ -19,7 +19,7 @@ from sleepreview.domain.stage import AASM_STAGES, EPOCH_S
 # Each weight is the power to which a source's probabilities are raised.
 _LIKENESS_WEIGHT = 0.4
 _STAGER_WEIGHT = 0.5
-_OPINION_WEIGHT = 0.1
+_OPINION_WEIGHT = 0.2
 _SCORER_WEIGHT = 0.5
 # The longer the night, the more its likeness takes the place of the stagers' own word: half of it
 # with this many scored epochs.
@@ -69,11 +69,12 @@ class Voice(NamedTuple):
 
 
 class Weighed(NamedTuple):
-    """`fit` is how well each stage fits each epoch. `looks` is the likeness by signals alone."""
+    """How well each stage fits each epoch: by all the evidence, and by two parts of it."""
 
     fit: Floats
     voices: tuple[Voice, ...]
     looks: Floats
+    by_stagers: Floats
 
 
 def weigh(hypnogram: Hypnogram, evidence: Evidence) -> Weighed:
@@ -93,7 +94,7 @@ def weigh(hypnogram: Hypnogram, evidence: Evidence) -> Weighed:
     fit = np.exp((total - total.max(axis=1, keepdims=True)).clip(-12))
     confirmed = sorted(evidence.confirmed)
     fit[confirmed] = np.where(allowed_by(hypnogram)[confirmed], fit[confirmed] + 1e-3, 1e-9)
-    return Weighed(fit, (*stagers, *opinions), looks)
+    return Weighed(fit, (*stagers, *opinions), looks, np.exp(_STAGER_WEIGHT * by_stagers))
 
 
 def _stagers(evidence: Evidence) -> list[Voice]:

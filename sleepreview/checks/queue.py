@@ -1,5 +1,6 @@
 """The review queue: every scored epoch, ranked by the chance that its stage is wrong."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +11,7 @@ import numpy as np
 from sleepreview.checks.evidence import Evidence, Weighed, weigh
 from sleepreview.checks.reasons import Reasons
 from sleepreview.checks.sequence import allowed_by, true_stage_chances
-from sleepreview.domain.arrays import Floats
+from sleepreview.domain.arrays import Bools, Floats
 from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.stage import AASM_STAGES, Stage
 
@@ -21,6 +22,7 @@ _IN_THE_FIRST_TENTH_FROM = 0.01
 _GRAVEST_FLAG_ODDS = 5.0
 _WITHOUT_EEG_ODDS = 3.0
 _UNSURE_PRIORITY = 0.5
+_ODDS_ON_ITS_OWN = 0.01
 _NOTHING_AGAINST = "Nothing speaks against it."
 
 
@@ -91,7 +93,9 @@ class Queue:
 
     @cached_property
     def _doubtful_from(self) -> float:
-        last = self.priority[self.order[(len(self.order) - 1) // 10]] if self.order else 1.0
+        # What is confirmed has been looked at, and counts towards the tenth.
+        head = self.order[: max(0, math.ceil(len(self.order) / 10) - len(self._evidence.confirmed))]
+        last = self.priority[head[-1]] if head else 1.0
         return float(np.clip(last, _IN_THE_FIRST_TENTH_FROM, _DOUBTFUL_FROM))
 
     @cached_property
@@ -101,16 +105,25 @@ class Queue:
 
 def rank(hypnogram: Hypnogram, evidence: Evidence) -> Queue:
     weighed, allowed = weigh(hypnogram, evidence), allowed_by(hypnogram)
-    chances = true_stage_chances(hypnogram, weighed.fit)
-    others = chances * ~allowed
-    wrong = others.sum(axis=1) * _odds_factors(len(hypnogram), evidence)
-    priority = wrong / (wrong + (chances * allowed).sum(axis=1))
-    unsure = sorted(evidence.unsure - evidence.confirmed)
+    others = _odds(true_stage_chances(hypnogram, weighed.fit), allowed)
+    # The sequence expects short slips, and the likeness learns a scorer's habits. So that a whole
+    # bout or a habit is found too, the evidence and the stagers also count on their own.
+    for fit in (weighed.fit, weighed.by_stagers):
+        others = others + _ODDS_ON_ITS_OWN * (_odds(fit, allowed) - 1).clip(0)
+    odds = others.sum(axis=1) * _odds_factors(len(hypnogram), evidence)
+    priority, unsure = odds / (odds + 1), sorted(evidence.unsure)
     priority[unsure] += _UNSURE_PRIORITY * (1 - priority[unsure])
+    priority[sorted(evidence.confirmed)] = 0
     priority[allowed.all(axis=1)] = np.nan
     names = _as_the_scoring_names_them(set(hypnogram))
     rivals = tuple(map(names.__getitem__, np.where(allowed, -1, others).argmax(axis=1).tolist()))
     return Queue(hypnogram, priority, rivals, evidence, weighed)
+
+
+def _odds(weights: Floats, allowed: Bools) -> Floats:
+    """Of each other stage against the scored one."""
+    own = np.where(allowed, weights, 0).max(axis=1, keepdims=True)
+    return np.asarray(weights * ~allowed / own.clip(1e-12))
 
 
 def _odds_factors(count: int, evidence: Evidence) -> Floats:

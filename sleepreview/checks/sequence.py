@@ -33,7 +33,7 @@ _MISTAKEN_FOR = np.array(
     ]
 )
 # The chances that a slip starts, that a change is noticed late, and that either goes on.
-_SLIPS, _IS_LATE, _GOES_ON, _OUTLASTS_A_CHANGE = 0.01, 0.3, 0.4, 0.02
+_SLIPS, _IS_LATE, _GOES_ON, _OUTLASTS_A_CHANGE = 0.005, 0.3, 0.5, 0.02
 # The usual order weighs as much as this many epochs of each stage of the night itself.
 _USUAL_EPOCHS = 50
 
@@ -73,7 +73,9 @@ def shares(weights: Floats) -> Floats:
 def _next_in(allowed: Bools) -> Floats:
     """A broken night makes a short bout less of a surprise."""
     exact = (allowed & (allowed.sum(axis=1, keepdims=True) == 1)).astype(float)
-    return shares(exact[:-1].T @ exact[1:] + _USUAL_EPOCHS * USUAL_NEXT)
+    # Less one, so that no step vouches for itself.
+    steps = (exact[:-1].T @ exact[1:] - 1).clip(0)
+    return shares(steps + _USUAL_EPOCHS * USUAL_NEXT)
 
 
 def _scoring_steps(places: Ints, as_scored: Floats) -> Floats:

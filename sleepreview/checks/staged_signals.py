@@ -22,8 +22,8 @@ def stage_words(stage: Stage) -> str:
     return _WORDS.get(stage, stage.value)
 
 
-def number_words(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+def number_words(value: float, digits: int = 3) -> str:
+    return f"{value:.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
 
 
 class Trends(NamedTuple):

@@ -187,9 +187,18 @@ def _comparison(night: StagedSignals, condition: Condition) -> _Finding:
         what, figures = f"epochs with {title} above the median", [f"{c:.0%}" for c in centres]
     else:
         what = f"{condition.measure} {title}" + (f" ({spec.unit})" if spec.unit else "")
-        figures = list(map(number_words, centres))
+        figures = _told_apart(centres)
     listed = (f"{name} {x} (n = {len(v)})" for (name, v), x in zip(samples, figures, strict=True))
     return _Finding(holds, f"{what}: {', '.join(listed)}", _RANK_TEST, p_value)
+
+
+def _told_apart(values: list[float]) -> list[str]:
+    """With as many digits as it takes to show which is the greater."""
+    for digits in range(3, 7):
+        texts = [number_words(value, digits) for value in values]
+        if len(set(texts)) == len(set(values)):
+            break
+    return texts
 
 
 def _samples(night: StagedSignals, condition: Condition) -> list[tuple[str, Floats]]:

@@ -16,8 +16,8 @@ NAMESPACE = "reviewed"
 _LISTS = "review-lists"
 _FORMAT_VERSION = 1
 _MORE_EPOCHS = 25
-# An edit adds an epoch to a list that is in use only if it makes it more likely wrong than right.
-_ADDED_BY_AN_EDIT_FROM = 0.5
+# After an edit, or on another day, only an epoch that is more likely wrong than right is added.
+_ADDED_LATER_FROM = 0.5
 
 
 def lineage(scoring: ScoringState) -> str:
@@ -47,7 +47,7 @@ class ReviewList:
         self._lineage: str | None = None
         self._queue: Queue | None = None
         self._listed: dict[int, Listed] = {}
-        self._begun = self._new_evidence = False
+        self._begun = self._resumed = self._jumping = self._new_evidence = False
         self._place: int | None = None
         self._here = workspace.cursor.index
         self._offer: Stage | None = None
@@ -146,13 +146,12 @@ class ReviewList:
         self._begun = bool(self._listed) and (self._begun or bool(reviewed))
         if not self._begun:
             self._sort(queue)
-        elif self._new_evidence:
-            self._add(queue, queue.doubtful)
+        else:
+            least = 0 if self._new_evidence and not self._resumed else _ADDED_LATER_FROM
+            self._add(queue, (i for i in queue.doubtful if queue.priority[i] >= least))
+        if self._begun and self._new_evidence:
             waiting = [index for index in self._listed if index not in reviewed]
             self.can_be_better = waiting != _in_groups(queue, queue.doubtful)
-        else:
-            likely = (i for i in queue.doubtful if queue.priority[i] >= _ADDED_BY_AN_EDIT_FROM)
-            self._add(queue, likely)
         self._new_evidence = False
         self._listing_changed()
 
@@ -194,7 +193,8 @@ class ReviewList:
         if not workspace.concealed and self._lineage != (key := lineage(workspace.scorings.active)):
             self._lineage, self._listed = key, self._stored(key)
             self._queue = self._place = self._offer = None
-            self._begun, self.can_be_better = bool(self._listed), False
+            self._begun = self._resumed = bool(self._listed)
+            self.can_be_better = False
         self.changed.emit()
 
     def _stored(self, key: str) -> dict[int, Listed]:
@@ -209,10 +209,9 @@ class ReviewList:
         if left == self._here:
             return
         # Paging past another entry, to see the context, does not lose the place in the list.
-        jumped = abs(self._here - left) > 1
-        if self._here in self.entries and (jumped or self._place in self.group_of(self._here)):
+        if self._jumping and self._here in self.entries:
             self._place = self._here
-        self._offer = None
+        self._jumping, self._offer = False, None
         self._hold_offer()
 
     def _hold_offer(self) -> None:
@@ -224,7 +223,7 @@ class ReviewList:
     def _route(self) -> list[int]:
         """Back, all that came before. Ahead, what is not reviewed, and last what was skipped."""
         order, here, reviewed = list(self.entries), self._workspace.cursor.index, self.reviewed
-        self._begun = bool(order)
+        self._begun, self._jumping = bool(order), True
         passed = 0 if self._place is None else order.index(self._place) + 1
         ahead = [i for i in (*order[passed:], *order[:passed]) if i not in reviewed and i != here]
         return [*(index for index in order[:passed] if index != here), here, *ahead]

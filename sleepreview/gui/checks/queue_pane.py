@@ -34,7 +34,7 @@ class QueuePane(QWidget):
         self.progress, self._bar = plain_label(role="strong"), QProgressBar(textVisible=False)
         self.more = small_button("More", self._list.show_more)
         self.more.setToolTip("Add the next most doubtful epochs to the list.")
-        self.sort = small_button("New evidence: sort again", self._list.sort_again)
+        self.sort = small_button("Sort by the newer ranking", self._list.sort_again)
         self.sort.setToolTip("The list keeps its order while you work, until you ask for this.")
         self.view = QListView()
         self._model = QueueModel(self.view, self._row)
