@@ -5,6 +5,7 @@ from sleepreview.domain.trace import Origin
 from sleepreview.rules.catalogue import all_rules, rule_info
 from sleepreview.rules.order import RULES
 from tests.rules.nights import LAMF, LOW, N1, N2, N3, TONIC, R, W, staged
+from tests.rules.rules_page import PAGE, current_page
 
 MOVING = [("movement", 2, 20)]
 BLINKING = [("blink", second, 0.3) for second in range(1, 20, 3)]
@@ -114,3 +115,7 @@ def test_the_catalogue_words_every_rule_and_tells_ours_from_the_manuals():
     assert rule_info("N3.slow-waves").origin is Origin.MANUAL
     assert rule_info("R.by-eeg").origin is Origin.OURS
     assert "limits.slow_wave_share" in rule_info("N3.slow-waves").source
+
+
+def test_the_manual_lists_the_rules_as_they_are():
+    assert PAGE.read_text(encoding="utf-8") == current_page(), "python -m tests.rules.rules_page"
