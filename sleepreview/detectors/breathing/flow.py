@@ -23,8 +23,6 @@ from sleepreview.signals.runs import find_runs
 
 _ROLES = (Role.AIRFLOW, Role.NASAL_PRESSURE, Role.CHEST, Role.ABDOMEN)
 _MOST_TRIED = 3
-# Part of a full breath fits under the limit of a hypopnea, but none under that of an apnea.
-_APNEA_REACH, _HYPOPNEA_REACH = 0.5, 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +49,13 @@ class _Flow:
             and np.isfinite(self.ratio[start - 1 : stop + 1]).all()
         ]
 
-    def span_s(self, run: slice, reach: float) -> tuple[float, float]:
-        reach_s = reach * self.breath_s
+    def span_s(self, run: slice, drop: float) -> tuple[float, float]:
+        """A run lacks up to half a breath at each end.
+
+        The deeper it lies under its limit, the more of the full breaths beside it fit in too.
+        """
+        room = 1 - drop - min(float(np.median(self.ratio[run])), 1 - drop)
+        reach_s = (0.5 - 0.6 * room) * self.breath_s
         start_s, stop_s = run.start / STEPS_PER_S - reach_s, run.stop / STEPS_PER_S + reach_s
         return max(start_s, 0.0), min(stop_s, len(self.ratio) / STEPS_PER_S)
 
@@ -118,15 +121,15 @@ def _apneas(
     pauses = [
         run
         for run in flow.runs(settings.apnea_drop)
-        if _lasts(flow.span_s(run, _APNEA_REACH), settings)
+        if _lasts(flow.span_s(run, settings.apnea_drop), settings)
     ]
     starts = np.array([pause.start for pause in pauses])
     for reduced in flow.runs(settings.hypopnea_drop):
         first, last = np.searchsorted(starts, [reduced.start, reduced.stop])
         for pause in pauses[first:last]:
             pause_s, whole_s = (
-                flow.span_s(pause, _APNEA_REACH),
-                flow.span_s(reduced, _HYPOPNEA_REACH),
+                flow.span_s(pause, settings.apnea_drop),
+                flow.span_s(reduced, settings.hypopnea_drop),
             )
             whole_s = min(pause_s[0], whole_s[0]), max(pause_s[1], whole_s[1])
             early, late = (np.nan, np.nan) if effort is None else _effort_in(effort[pause])
@@ -161,7 +164,7 @@ def _apnea_type(early: float, late: float, absent: float) -> str:
 def _reductions(flow: _Flow, stretch: Stretch, settings: FlowSettings) -> Iterator[Event]:
     free_from_s = 0.0
     for run in flow.runs(settings.hypopnea_drop):
-        start_s, stop_s = flow.span_s(run, _HYPOPNEA_REACH)
+        start_s, stop_s = flow.span_s(run, settings.hypopnea_drop)
         span_s = max(start_s, free_from_s), stop_s
         if _lasts(span_s, settings):
             free_from_s = stop_s

@@ -23,8 +23,9 @@ from sleepreview.signals.runs import find_runs, reduce_runs, widened
 _STEPS_PER_S = 20
 _LOW_HZ = 10.0
 _MARGIN_S = 2
-# A median over a quarter of a second takes out the heartbeat's spikes.
-_SMOOTHING_STEPS = 5
+# A median just shorter than the briefest movement takes out the heartbeat's spikes.
+_SMOOTHING_STEPS = 9
+_RISEN_STEPS = 5
 _REST_S, _REST_PERCENTILE = 61, 30
 _MOST_LEGS = 4
 
@@ -81,12 +82,12 @@ def _movements(
     starts, stops = find_runs(active, bridge=round(settings.quiet_s * _STEPS_PER_S) - 1)
     risen = rise_uv >= onset_uv
     faulty = widened(~good, 1, 1).repeat(_STEPS_PER_S)
-    strong = reduce_runs(np.add, risen, starts, stops) >= _SMOOTHING_STEPS
+    strong = reduce_runs(np.add, risen, starts, stops) >= _RISEN_STEPS
     for start, stop in zip(starts[strong].tolist(), stops[strong].tolist(), strict=True):
         first = start + int(risen[start:stop].argmax())
         duration_s = (stop - first) / _STEPS_PER_S
         lasts = settings.duration_s[0] <= duration_s <= settings.duration_s[1]
-        if lasts and not faulty[first:stop].any():
+        if lasts and start > 0 and not faulty[first:stop].any():
             yield stretch.event(
                 Kind.LEG_MOVEMENT,
                 (first / _STEPS_PER_S, stop / _STEPS_PER_S),

@@ -64,7 +64,11 @@ def _cleaned(values: Floats, settings: OxygenSettings) -> Floats:
     smooth = moving_median(without_nan(np.where(lost, np.nan, values)), 3)
     # Most oximeters give whole percents, which a file stores only nearly.
     whole = np.mean(changes[~lost] == 0) > 0.5 and not _in_tenths(smooth[~lost])
-    known = runs_mask(*find_runs(~lost, bridge=_BRIDGED_S), len(lost))
+    starts, stops = find_runs(lost)
+    sides = smooth[np.maximum(starts - 1, 0)], smooth[np.minimum(stops, len(smooth) - 1)]
+    # A brief dropout is bridged, unless the reading comes back at another level.
+    kept = (stops - starts > _BRIDGED_S) | (np.abs(sides[0] - sides[1]) > settings.jump_pct)
+    known = ~runs_mask(starts[kept], stops[kept], len(lost))
     return np.where(known, np.round(smooth.astype(float), 0 if whole else 1), np.nan)
 
 

@@ -12,6 +12,7 @@ from sleepreview.gui.analyser import AnalysisState
 from sleepreview.gui.host import Host, Night
 from sleepreview.gui.shell.trace_view import TraceView
 from sleepreview.gui.shell.what_if_bar import WhatIfBar
+from sleepreview.workspace.event_why import selected_event_lines
 from sleepreview.workspace.why import Line, Style, restaged_text, why_lines
 
 _ANALYSE, _RESTAGED = ("analyse",), ("restaged",)
@@ -42,6 +43,7 @@ class WhyPane(QWidget):
         self.view.clicked.connect(self._clicked)
         self.what_if.asked.connect(self.ask)
         self.what_if.answered.connect(self._answered)
+        night.subscribe(workspace.events.selection_changed, self._refresh_soon)
         night.subscribe(workspace.cursor.changed, self._follow_cursor)
         night.subscribe(workspace.analysis_changed, self._start_afresh)
         for signal in (workspace.scorings.changed, host.analyser.changed):
@@ -142,7 +144,8 @@ class WhyPane(QWidget):
     def _refresh(self) -> None:
         self._delay.stop()
         if self.isVisible():
-            self.view.show_lines(self._lines(), self._chosen)
+            lines = [*selected_event_lines(self._workspace), *self._lines()]
+            self.view.show_lines(lines, self._chosen)
             self.what_if.show_question(self._question())
 
     def _lines(self) -> list[Line]:
