@@ -176,8 +176,10 @@ class Presence(Finding):
 
     @property
     def text(self) -> str:
+        if not self.found:
+            return f"no {self.sign.name} {self.where}{', 1 needed' if self.wanted else ''}"
         limit = "1 needed" if self.wanted else "none allowed"
-        return f"{self.sign.name} {self.where}: {len(self.found) or 'none'}, {limit}"
+        return f"{self.sign.name} {self.where}: {len(self.found)} found, {limit}"
 
     @property
     def events(self) -> Sequence[Event]:
