@@ -11,6 +11,7 @@ from benchmarks.common import data_argument, print_table
 from benchmarks.conditions import watch_nights
 from benchmarks.planting import with_errors
 from sleepreview.analysis.check_inputs import night_signals, night_spectra
+from sleepreview.analysis.deep_arousals import detect_deep_arousals
 from sleepreview.analysis.pipeline import analyse
 from sleepreview.analysis.published import cached_yasa_opinion
 from sleepreview.checks.conditions import load_conditions
@@ -61,7 +62,8 @@ def with_eeg(night: labelled.Labelled) -> tuple[list[object], list[object], list
     evidence, scorings = replace(at_once, yasa=yasa), planted(expert)
     by_yasa = _mean(found_in_first_tenth(by_probability(yasa, s), s, expert) for s in scorings)
     mixes = [recall(evidence, planted(expert, late=late), expert) for late in (0, 1)]
-    finding = [recall(e, scorings, expert) for e in (evidence, at_once)]
+    with_wake = replace(evidence, opinions=[detect_deep_arousals(recording).opinion])
+    finding = [recall(e, scorings, expert) for e in (evidence, at_once, with_wake)]
 
     listed, held, right = [], [], []
     for scoring in scorings:
@@ -117,7 +119,14 @@ def main() -> None:
     nights = [with_eeg(load(data)) for load in (labelled.sc4001, labelled.ucddb018)]
     finding, listing, correcting = zip(*nights, strict=True)
     print("Planted errors in the first tenth of the queue\n")
-    columns = ("queue", "before YASA", "YASA's probability", "runs only", "late only")
+    columns = (
+        "queue",
+        "before YASA",
+        "with the wake detector",
+        "YASA's probability",
+        "runs only",
+        "late only",
+    )
     print_table(("night", *columns), finding)
     print_table(
         ("night", "listed", "errors listed", "suggestion right", "listed, no errors"), listing

@@ -91,7 +91,7 @@ class FlagRule(Settings):
 
 
 class HrvSettings(Settings):
-    window_s: float = Field(150, ge=30, le=600)
+    window_s: float = Field(default=150, ge=30, le=600)
     engine: Engine = "scipy"
 
 

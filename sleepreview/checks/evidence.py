@@ -17,7 +17,7 @@ from sleepreview.domain.span import Span
 from sleepreview.domain.stage import AASM_STAGES, EPOCH_S
 
 # Each weight is the power to which a source's probabilities are raised.
-_LIKENESS_WEIGHT = 0.4
+_LIKENESS_WEIGHT = 0.5
 _STAGER_WEIGHT = 0.5
 _OPINION_WEIGHT = 0.2
 _SCORER_WEIGHT = 0.5
@@ -79,7 +79,7 @@ class Weighed(NamedTuple):
 
 def weigh(hypnogram: Hypnogram, evidence: Evidence) -> Weighed:
     count, stagers = len(hypnogram), _stagers(evidence)
-    opinions = [_voice(f"The model “{o.name}” gives", o, count) for o in evidence.opinions]
+    opinions = [_voice(f"“{o.name}” gives", o, count) for o in evidence.opinions]
     by_stagers = sum((_log(voice.chances) for voice in stagers), np.zeros((count, 5)))
     looks, with_stagers = _likenesses(hypnogram, evidence, stagers, by_stagers)
     known = np.isfinite((with_stagers if stagers else looks)[:, :1])

@@ -7,7 +7,7 @@ import numpy as np
 
 from sleepreview.checks.conditions import Condition, Conditions, FlagRule
 from sleepreview.checks.staged_signals import Signals, StagedSignals, number_words, stage_words
-from sleepreview.domain.arrays import Bools, Floats
+from sleepreview.domain.arrays import Floats
 from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.stage import EPOCH_S, Stage
 
@@ -56,22 +56,26 @@ def _epoch_flags(night: StagedSignals, condition: Condition, rule: FlagRule) -> 
     # Turned so that a higher value is always the more doubtful.
     doubtful_sign = -side * condition.expect.sign
     values = doubtful_sign * _recent_mean(night.values(condition.signal), rule.before_s)
-    own = _share_below(values, night.mask(*ours), night.conditions.fewest_epochs)
-    other = _share_below(values, night.mask(*theirs), night.conditions.fewest_epochs)
+    indices = np.flatnonzero(night.mask(*rule.stages))
+    own, other = (
+        _share_below(values[indices], values[night.mask(*stages)], night.conditions.fewest_epochs)
+        for stages in (ours, theirs)
+    )
     # With nothing on the other side, the epoch is judged by its own side alone.
-    flagged = night.mask(*rule.stages) & (own >= rule.beyond) & ~(other < rule.past)
+    flagged = (own >= rule.beyond) & ~(other < rule.past)
     excess = (own - rule.beyond) / (1 - rule.beyond)
     severity = rule.severity * (1 + excess + np.where(np.isnan(other), excess, other)) / 3
     title = night.conditions.title(condition.signal)
     where = f"in the {rule.before_s / 60:g} min up to here" if rule.before_s else "here"
     claim = f"{title} {where} is {'above' if doubtful_sign > 0 else 'below'}"
-    for index in np.flatnonzero(flagged).tolist():
-        share, among = (other[index], theirs) if other[index] >= 0.75 else (own[index], ours)
+    for at in np.flatnonzero(flagged).tolist():
+        share, among = (other[at], theirs) if other[at] >= 0.75 else (own[at], ours)
+        index = int(indices[at])
         name = stage_words(among[0]) if len(among) == 1 else "other stages"
         stage = night.hypnogram[index]
         amount = "all" if share == 1 else f"{int(share * 100)}%"
         text = f"Scored {stage}, but {claim} {amount} of this night's {name}."
-        yield Flag(index, stage, condition.name, round(float(severity[index]), 2), text)
+        yield Flag(index, stage, condition.name, round(float(severity[at]), 2), text)
 
 
 def _recent_mean(values: Floats, before_s: float) -> Floats:
@@ -82,10 +86,10 @@ def _recent_mean(values: Floats, before_s: float) -> Floats:
     return np.where(known, sums / np.maximum(counts, 1), np.nan)
 
 
-def _share_below(values: Floats, among: Bools, fewest: int) -> Floats:
-    """For each value, the share of the epochs `among` which have a lower one. NaN if too few."""
+def _share_below(values: Floats, among: Floats, fewest: int) -> Floats:
+    """For each value, the share of those `among` that are lower. NaN if there are too few."""
     known = np.isfinite(values)
-    reference = np.sort(values[among & known])
+    reference = np.sort(among[np.isfinite(among)])
     if len(reference) < fewest:
         return np.full(len(values), np.nan)
     return np.where(known, reference.searchsorted(values) / len(reference), np.nan)

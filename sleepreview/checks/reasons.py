@@ -12,6 +12,7 @@ from sleepreview.domain.arrays import Floats
 from sleepreview.domain.hypnogram import Bout, Hypnogram
 from sleepreview.domain.stage import AASM_STAGES, Stage
 
+_COLUMNS = {s: [at for at, fine in enumerate(AASM_STAGES) if s.covers(fine)] for s in Stage}
 _NARROW_RATIO = 3.0
 _RARE_STEP = 0.005
 _SHORT_BOUT_EPOCHS = 5
@@ -83,7 +84,7 @@ def _agree(one: Stage, other: Stage) -> bool:
 
 
 def _chance(chances: Floats, stage: Stage) -> float:
-    return float(chances[[stage.covers(fine) for fine in AASM_STAGES]].max())
+    return max(float(chances[column]) for column in _COLUMNS[stage])
 
 
 def _dissent(voice: Voice, index: int, scored: Stage) -> str:

@@ -45,6 +45,7 @@ _SAME = np.eye(len(AASM_STAGES), dtype=bool)
 
 
 def places_of(hypnogram: Hypnogram) -> Ints:
+    """Each epoch's stage as its place in `Stage`."""
     return np.fromiter(map(_PLACES.__getitem__, hypnogram), int, len(hypnogram))
 
 

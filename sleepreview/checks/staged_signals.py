@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sleepreview.checks.conditions import Conditions
+from sleepreview.checks.sequence import places_of
 from sleepreview.domain.arrays import Bools, Floats, Ints
 from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.stage import Stage
@@ -37,11 +38,16 @@ class Trends(NamedTuple):
 class StagedSignals:
     def __init__(self, hypnogram: Hypnogram, signals: Signals, conditions: Conditions) -> None:
         self.hypnogram, self.conditions = hypnogram, conditions
-        self.mask = cache(hypnogram.mask)
+        self._places = places_of(hypnogram)
         self._values = possible(signals, conditions)
 
+    def mask(self, *stages: Stage) -> Bools:
+        """As `Hypnogram.mask`, but by look-up: a night needs a hundred of them."""
+        return _within(stages)[self._places]
+
     def values(self, signal: str) -> Floats:
-        return self._values.get(signal, np.full(len(self.hypnogram), np.nan))
+        found = self._values.get(signal)
+        return np.full(len(self.hypnogram), np.nan) if found is None else found
 
     def where(self, signal: str, mask: Bools) -> Floats:
         chosen = self.values(signal)[mask]
@@ -52,7 +58,7 @@ class StagedSignals:
         shortest, values = self.conditions.shortest_bout_epochs, self.values(signal)
         starts, stops = find_runs(self.mask(stage), shortest=shortest)
         known = np.isfinite(values)
-        x, y = np.arange(len(values)) * known, np.nan_to_num(values)
+        x, y = np.arange(len(values), dtype=float) * known, np.nan_to_num(values)
         n, sx, sy, sxx, sxy = (
             reduce_runs(np.add, terms, starts, stops) for terms in (known, x, y, x * x, x * y)
         )
@@ -61,6 +67,11 @@ class StagedSignals:
         # Rounding must not give a level bout a direction.
         slopes[np.abs(slopes) < 1e-9 * np.abs(sy / np.maximum(n, 1))[kept]] = 0
         return Trends(starts[kept], stops[kept], slopes * (stops - starts - 1)[kept])
+
+
+@cache
+def _within(stages: tuple[Stage, ...]) -> Bools:
+    return Hypnogram(tuple(Stage)).mask(*stages)
 
 
 def impossible(signals: Signals, conditions: Conditions, name: str) -> Bools | bool:

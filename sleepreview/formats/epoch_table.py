@@ -106,9 +106,8 @@ def _rows_by_id(table: Table, column: int | None) -> dict[str, Ints]:
 
 def _epochs(table: Table, column: int) -> Ints:
     epochs = table.numbers(column)
-    for row in np.flatnonzero(
-        (epochs % 1 != 0) | (epochs < 0) | (epochs > MAX_DURATION_S / EPOCH_S)
-    ):
+    impossible = (epochs % 1 != 0) | (epochs < 0) | (epochs > MAX_DURATION_S / EPOCH_S)
+    for row in np.flatnonzero(impossible).tolist():
         remedy = "Count each night's epochs from 1, or remove that column."
         raise table.error(row, f"{epochs[row]:g} is not an epoch of a night", remedy)
     return epochs.astype(int)

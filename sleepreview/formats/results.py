@@ -115,6 +115,8 @@ def _trace(trace: Trace) -> dict[str, object]:
 
 
 def _cell(value: object) -> str:
+    if type(value) is int:
+        return str(value)
     if isinstance(value, str):
         return inert(value)
     if isinstance(value, float | np.floating):

@@ -53,7 +53,7 @@ class ReviewList:
         self._offer: Stage | None = None
         self._follow_scoring()
         workspace.scorings.changed.connect(self._follow_scoring)
-        workspace.values.changed.connect(lambda name: name == NAMESPACE and self.changed.emit())
+        workspace.values.changed.connect(self._follow_marks)
         workspace.cursor.changed.connect(self._follow_cursor)
         jump = JumpFilter(FILTER_ID, "Review queue", self._route, True, self.suggestion, self._mark)
         workspace.jumps.register(jump, default=True)
@@ -196,6 +196,10 @@ class ReviewList:
             self._begun = self._resumed = bool(self._listed)
             self.can_be_better = False
         self.changed.emit()
+
+    def _follow_marks(self, namespace: str) -> None:
+        if namespace == NAMESPACE:
+            self.changed.emit()
 
     def _stored(self, key: str) -> dict[int, Listed]:
         stored, count = self._workspace.values.get(_LISTS, key, {}), self._workspace.cursor.count

@@ -76,7 +76,7 @@ def at_25(row):
         ),
         (
             {"opinions": [Opinion("wrist", (Stage.W, Stage.SLEEP), at_25([0.8, 0.2]))]},
-            "The model “wrist” gives W (80%).",
+            "“wrist” gives W (80%).",
         ),
         ({"scorers": {"Kim": TRUTH.with_stages({25: Stage.N3}).fitted(26)}}, "Kim has N3."),
         ({"flags": [Flag(25, Stage.N2, "c", 1.0, "It moves.")]}, "It moves."),

@@ -38,7 +38,7 @@ class CheckJobs:
         night.subscribe(workspace.recording_changed, self._catch_up)
         night.subscribe(workspace.values.changed, self._values_changed)
         # The analyser may not have been started yet.
-        host.jobs.post(lambda: host.night is night and self._catch_up())
+        host.jobs.post(lambda: self._catch_up() if host.night is night else None)
 
     def _values_changed(self, namespace: str) -> None:
         if namespace == attachments.NAMESPACE:
