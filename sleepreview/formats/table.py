@@ -19,7 +19,9 @@ from sleepreview.formats.spreadsheet import Row, is_workbook, read_sheets
 from sleepreview.formats.text import decode, quoted, read_bytes
 
 _CHUNK_ROWS = 2000
-_MAX_CELLS = 100_000_000
+# A cohort of 13,000 nights has 13 million rows.
+_MAX_CELLS = 200_000_000
+_MAX_BYTES = 2_000_000_000
 _UNIT = re.compile(r"\[.*\]|\(.*\)|ms|s|sec|seconds|min|bpm|hh:mm:ss")
 _STRINGS = np.dtypes.StringDType()
 
@@ -96,7 +98,7 @@ class Table:
 
 def read_table(path: Path | str, *, known: Iterable[str] = ()) -> Table:
     """Read a table. `known` are column names to expect: they tell the header from title rows."""
-    data = read_bytes(path)
+    data = read_bytes(path, largest=_MAX_BYTES)
     if is_workbook(data):
         return table_from_workbook(data, Path(path), known=known)
     return table_from_text(decode(data, path), Path(path), known=known)
@@ -159,7 +161,7 @@ def _body(path: Path, rows: Iterator[Row], header: list[str], width: int) -> tup
                 kept.append(fitted)
                 lines.append(line)
         if len(lines) * width > _MAX_CELLS:
-            raise InputError(path, "has over 100 million cells", "Split it into smaller files.")
+            raise InputError(path, "has over 200 million cells", "Split it into smaller files.")
         chunks.append(np.strings.strip(np.array(kept, _STRINGS).reshape(len(kept), width)))
     return np.concatenate(chunks), np.array(lines, dtype=np.int64)
 

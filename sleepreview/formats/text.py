@@ -39,14 +39,14 @@ def read_text(path: Path | str) -> str:
     return decode(read_bytes(path), path)
 
 
-def read_bytes(path: Path | str, *, at_most: int | None = None) -> bytes:
+def read_bytes(path: Path | str, *, at_most: int | None = None, largest: int = MAX_BYTES) -> bytes:
     """The whole of a file that is not empty or too large, or its first `at_most` bytes."""
     path = Path(path)
     if path.is_dir():
         raise InputError(path, "is a folder", "Choose a file in it.")
     try:
-        if at_most is None and path.stat().st_size > MAX_BYTES:
-            limit = f"{MAX_BYTES // 1_000_000} MB"
+        if at_most is None and path.stat().st_size > largest:
+            limit = f"{largest // 1_000_000} MB"
             raise InputError(path, f"is larger than {limit}", "Check that it is the right file.")
         with path.open("rb") as file:
             data = file.read(at_most or (None if path.is_file() else MAX_BYTES))
