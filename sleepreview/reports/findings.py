@@ -1,0 +1,140 @@
+"""A night's scoring with its verdicts, flags and indices, worked out without a window."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from pathlib import Path
+
+from sleepreview.analysis.checking import Checked, check_recording
+from sleepreview.analysis.indices import NightIndices, indices_of
+from sleepreview.analysis.pipeline import Analysis, analyse
+from sleepreview.checks import dismissals
+from sleepreview.checks.conditions import Conditions, load_conditions
+from sleepreview.checks.flags import Flag
+from sleepreview.detectors.breathing.settings import BreathingSettings, load_breathing_settings
+from sleepreview.domain.body import WatchFile
+from sleepreview.domain.errors import InputError
+from sleepreview.domain.progress import Progress
+from sleepreview.domain.recording import Recording
+from sleepreview.domain.role import Role
+from sleepreview.domain.scoring import Scoring
+from sleepreview.domain.span import Span
+from sleepreview.domain.stage import Stage
+from sleepreview.formats.recording import open_recording
+from sleepreview.review import attachments
+from sleepreview.review.reading import SavedReview, read_review
+from sleepreview.rules.profile import Profile
+
+
+class Source(StrEnum):
+    """Where a night's stages came from."""
+
+    FILE = "file"
+    REVIEW = "review"
+    PROGRAM = "program"
+
+
+@dataclass(frozen=True)
+class Choices:
+    """How to read and judge a night. `method` and `profile` stage one that has no scoring."""
+
+    conditions: Conditions = field(default_factory=load_conditions)
+    breathing: BreathingSettings = field(default_factory=load_breathing_settings)
+    method: str = "rules"
+    profile: Profile | None = None
+    codes: Mapping[str, Stage] | None = None
+    roles: Mapping[str, Role] = field(default_factory=dict)
+    scales: Mapping[str, float] = field(default_factory=dict)
+    span: Span | None = None
+    detect: bool = True
+    with_wake: bool = False
+    queue: bool = False
+    use_cache: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """`checked` has the open flags only. `analysis` is there if the program staged the night."""
+
+    recording: Recording
+    scoring: Scoring
+    source: Source
+    checked: Checked
+    indices: NightIndices
+    dismissed: Mapping[Flag, str]
+    analysis: Analysis | None
+    warnings: tuple[str, ...]
+
+
+def open_reviewed(path: Path, choices: Choices) -> tuple[Recording, SavedReview | None]:
+    """The recording with its review's channel corrections, under those in `choices`."""
+    recording = open_recording(path, roles=choices.roles, scales=choices.scales)
+    review = read_review(recording)
+    if review and (review.roles or review.scales):
+        roles, scales = {**review.roles, **choices.roles}, {**review.scales, **choices.scales}
+        recording = open_recording(path, roles=roles, scales=scales)
+    return recording, review
+
+
+def findings_of(
+    recording: Recording,
+    choices: Choices,
+    progress: Progress,
+    *,
+    scoring: Scoring | None = None,
+    review: SavedReview | None = None,
+    watch: Sequence[WatchFile] = (),
+) -> Findings:
+    """Of `scoring`, or else of the review's, or else of the stages that the program gives."""
+    span, source, analysis = _span_in(recording, choices.span), Source.FILE, None
+    if scoring is None and review is not None:
+        scoring, source = review.scoring.as_scoring(recording.start), Source.REVIEW
+    if scoring is None or not scoring.hypnogram.scored().any():
+        analysis = analyse(
+            recording,
+            method=choices.method,
+            profile=choices.profile,
+            span=span,
+            use_cache=choices.use_cache,
+            progress=progress.part(0, 0.3),
+        )
+        stages, source = analysis.staging.hypnogram, Source.PROGRAM
+        scoring = replace(scoring or Scoring("", stages), hypnogram=stages)
+    stored = review.values(attachments.NAMESPACE) if review else {}
+    checked = check_recording(
+        recording,
+        scoring.hypnogram,
+        conditions=choices.conditions,
+        files=attachments.stored_files(stored, recording.path.absolute().parent) or watch,
+        analysis=analysis,
+        queue=choices.queue,
+        span=span,
+        use_cache=choices.use_cache,
+        progress=progress.part(0.3, 0.5),
+    )
+    scoring = replace(scoring, hypnogram=checked.hypnogram)
+    indices = indices_of(
+        scoring,
+        recording if choices.detect else None,
+        settings=choices.breathing,
+        with_wake=choices.with_wake,
+        span=span,
+        use_cache=choices.use_cache,
+        progress=progress.part(0.5, 1),
+    )
+    gone = dismissals.dismissed(
+        checked.flags, review.values(dismissals.NAMESPACE) if review else {}
+    )
+    checked = replace(checked, flags=tuple(flag for flag in checked.flags if flag not in gone))
+    parts = (recording, scoring, review, analysis, checked)
+    warnings = dict.fromkeys(warning for part in parts if part for warning in part.warnings)
+    return Findings(recording, scoring, source, checked, indices, gone, analysis, tuple(warnings))
+
+
+def _span_in(recording: Recording, span: Span | None) -> Span | None:
+    if span is None:
+        return None
+    if span.start_s >= recording.duration_s:
+        cause = f"ends at {recording.duration_s:g} s, before --from {span.start_s:g}"
+        raise InputError(recording.path, cause, "Give seconds from the recording's start.")
+    return Span(span.start_s, min(span.stop_s, recording.duration_s))
