@@ -57,7 +57,12 @@ def epoch_rows(data: Path) -> Iterator[list[object]]:
             float(touched[coded].mean()),
             float(np.mean(on_code)),
             _kappa(marked, coded),
+            float(np.corrcoef(_by_five_minutes(marked), _by_five_minutes(coded))[0, 1]),
         ]
+
+
+def _by_five_minutes(epochs: np.ndarray) -> np.ndarray:
+    return np.add.reduceat(epochs.astype(int), np.arange(0, len(epochs), 10))
 
 
 def _kappa(ours: np.ndarray, theirs: np.ndarray) -> float:
@@ -97,7 +102,9 @@ def simulated_rows() -> Iterator[list[object]]:
     for kind in KINDS:
         planted, ours = truth.of_kind(kind), found.of_kind(kind)
         hits = [(e, near[0]) for e in planted if (near := ours.overlapping(e.onset_s, e.end_s))]
-        extra = sum(not planted.overlapping(e.onset_s, e.end_s) for e in ours)
+        # The legs move in a body movement too.
+        moved = truth.of_kind(kind, Kind.MOVEMENT) if kind is Kind.LEG_MOVEMENT else planted
+        extra = sum(not moved.overlapping(e.onset_s, e.end_s) for e in ours)
         error_s = float(np.median([abs(a.end_s - b.end_s) for a, b in hits]))
         typed = sum(a.subtype == b.subtype for a, b in hits) if kind is Kind.APNEA else ""
         yield [kind, len(planted), len(hits), extra, error_s, typed]
@@ -140,7 +147,8 @@ def main() -> None:
     parser.add_argument("--pictures", type=Path, help="draw what was found into this folder")
     arguments = parser.parse_args()
     header = ("slp60, chest alone", "events", "coded epochs", "coded epochs with an event")
-    print_table((*header, "events in a coded epoch", "kappa by epoch"), epoch_rows(arguments.data))
+    more = ("events in a coded epoch", "kappa by epoch", "r of counts per 5 min")
+    print_table((*header, *more), epoch_rows(arguments.data))
     header = ("windows", "count", "with breathing", "share with an apnea")
     print_table((*header, "share with a reduction"), window_rows(arguments.data))
     rows = list(simulated_rows())

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from sleepreview.domain.opinion import Opinion
 
 SCORED, DETECTED = "scored", "detected"
+RULE_NAMESPACE, RULE_KEY = "breathing", "hypopnea-rule-1"
+"""Where a review keeps the hypopnea rule that was chosen for its night."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +41,21 @@ def indices_of(
     *,
     settings: "BreathingSettings | None" = None,
     with_wake: bool = False,
+    imported: Events | None = None,
+    decided: Events | None = None,
     span: Span | None = None,
     use_cache: bool = True,
     progress: Progress | None = None,
 ) -> NightIndices:
-    """A scored group is never mixed with detected events. A missing sensor gives None."""
-    scored = scored_groups(scoring.events)
+    """A scored group is never mixed with detected events. A missing sensor gives None.
+
+    A review may be half done, so for one give its `imported` events, and those that a person has
+    `decided` on, as they were proposed. The proposals that are still open then count too.
+    """
+    scored = scored_groups(scoring.events if imported is None else imported)
     if span is not None:
         scoring = replace(scoring, hypnogram=_within(scoring.hypnogram, span))
-    detection = _Detection(scoring.events)
+    detection = _Detection(scoring.events, None if imported is None else decided or Events())
     if recording is not None and scoring.hypnogram.mask(Stage.SLEEP).any():
         progress = progress or Progress()
         if "arousals" not in scored:
@@ -74,7 +82,7 @@ def indices_of(
                 else:
                     detection.take(kind, found.events, found.searched[kind])
             detection.notes += found.warnings if Kind.APNEA in kinds else ()
-    return detection.result(scoring, scored, with_wake)
+    return detection.result(scoring, with_wake)
 
 
 def heard_epochs(opinion: "Opinion") -> Bools:
@@ -82,15 +90,23 @@ def heard_epochs(opinion: "Opinion") -> Bools:
 
 
 class _Detection:
-    def __init__(self, events: Events) -> None:
+    def __init__(self, events: Events, decided: Events | None) -> None:
         self.events = events
+        self._own = Events() if decided is None else events
+        self._settled = self._own + (decided or ())
+        self._open: set[str] = set()
         self.searched: dict[str, Bools] = {}
         self.failures: dict[str, str] = {}
         self.notes: tuple[str, ...] = ()
 
     def take(self, kind: str, found: Events, searched: Bools) -> None:
-        """In place of the few of this kind that a scoring may have."""
-        self.events = Events([*(e for e in self.events if e.kind != kind), *found.of_kind(kind)])
+        """Beside a review's own events, but in place of the few that a file may have."""
+        group = next(name for name, kinds in GROUPS.items() if kind in kinds)
+        settled = self._settled.of_kind(*GROUPS[group])
+        fresh = [e for e in found.of_kind(kind) if not settled.overlapping(e.onset_s, e.end_s)]
+        others = (event for event in self.events if event.kind != kind)
+        self.events = Events([*others, *self._own.of_kind(kind), *fresh])
+        self._open |= {group} if fresh or not settled else set()
         self.searched[kind] = searched
 
     def add_arousals(
@@ -107,17 +123,19 @@ class _Detection:
         else:
             self.take(Kind.AROUSAL, deep.events, heard_epochs(deep.opinion))
 
-    def result(self, scoring: Scoring, scored: list[str], with_wake: bool) -> NightIndices:
+    def result(self, scoring: Scoring, with_wake: bool) -> NightIndices:
         indices = night_indices(
             replace(scoring, events=self.events),
             searched=self.searched,
             failures=self.failures,
             with_wake=with_wake,
         )
-        sources = {
-            group: SCORED if group in scored else DETECTED if kinds[0] in self.searched else None
-            for group, kinds in GROUPS.items()
-        }
+        sources: dict[str, str | None] = dict.fromkeys(GROUPS)
+        for group, kinds in GROUPS.items():
+            if group in self._open:
+                sources[group] = DETECTED
+            elif kinds[0] in self.searched or group in scored_groups(self.events):
+                sources[group] = SCORED
         return NightIndices(
             replace(indices, notes=indices.notes + self.notes), self.events, sources
         )

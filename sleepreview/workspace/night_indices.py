@@ -6,7 +6,14 @@ from itertools import chain
 from typing import TYPE_CHECKING
 from weakref import WeakValueDictionary
 
-from sleepreview.analysis.indices import DETECTED, SCORED, NightIndices, heard_epochs
+from sleepreview.analysis.indices import (
+    DETECTED,
+    RULE_KEY,
+    RULE_NAMESPACE,
+    SCORED,
+    NightIndices,
+    heard_epochs,
+)
 from sleepreview.domain.arrays import Bools
 from sleepreview.domain.events import Event, Events, Kind
 from sleepreview.domain.hypnogram import Hypnogram
@@ -27,7 +34,6 @@ if TYPE_CHECKING:
 
 LAYER = "breathing"
 HYPOPNEA_RULES = {"3": "3% fall or arousal", "4": "4% fall"}
-_RULE_KEY = "hypopnea-rule-1"
 _AROUSALS = "arousals"
 
 
@@ -78,13 +84,13 @@ class NightEvents:
     @property
     def rule(self) -> str:
         usual = self.found.settings.hypopnea.rule if self.found else "3"
-        chosen = self._workspace.values.get(LAYER, _RULE_KEY)
+        chosen = self._workspace.values.get(RULE_NAMESPACE, RULE_KEY)
         return chosen if isinstance(chosen, str) and chosen in HYPOPNEA_RULES else usual
 
     def choose_rule(self, rule: str) -> None:
         if rule != self.rule:
             text = f"Chose the hypopnea rule: {HYPOPNEA_RULES[rule]}"
-            self._workspace.values.put(LAYER, _RULE_KEY, rule, text=text)
+            self._workspace.values.put(RULE_NAMESPACE, RULE_KEY, rule, text=text)
         self.update()
 
     def count_proposals(self, wanted: bool) -> None:

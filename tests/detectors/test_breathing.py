@@ -196,11 +196,12 @@ def test_leg_movements_by_size_and_length(rate_hz):
 
 
 def test_heartbeats_mains_and_a_noisy_electrode_are_no_movements():
-    beats = leg(*((at_s, 0.08, 60) for at_s in np.arange(0, SECONDS, 0.7))).read()
+    from_peak = (np.arange(SECONDS * 200) / 200 % 0.7 - 0.35) / 0.012
+    beats = leg((400, 2, 25)).read() + 120 * (1 - from_peak**2) * np.exp(-(from_peak**2) / 2)
     hum = 30 * np.sin(2 * np.pi * 60 * np.arange(len(beats)) / 200)
     found = detect(Channel.of("L", beats + hum, rate_hz=200, role=Role.LEG), leg(rest_uv=25))
-    assert not found.events
-    assert "leg_movement" not in found.failures
+    [kick] = found.events
+    assert (kick.onset_s, kick.end_s) == pytest.approx((400, 402), abs=0.5)
     assert "flat" in detect(leg(rest_uv=0)).failures["leg_movement"]
     assert "slowly" in detect(leg(rate_hz=1)).failures["leg_movement"]
 

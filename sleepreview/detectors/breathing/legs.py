@@ -67,18 +67,21 @@ def _level(leg: Channel, stretch: Stretch) -> tuple[Floats, Bools]:
     return moving_median(np.sqrt(np.concatenate(levels)), _SMOOTHING_STEPS), ~bad | brief
 
 
+def _resting(by_second: Floats, good: Bools) -> Floats:
+    known = without_nan(np.where(good, by_second, np.nan))
+    return moving_percentile(known, _REST_PERCENTILE, _REST_S).repeat(_STEPS_PER_S)
+
+
 def _movements(
     label: str, level_uv: Floats, good: Bools, stretch: Stretch, settings: LegSettings
 ) -> Iterator[Event]:
-    by_second = np.median(level_uv.reshape(-1, _STEPS_PER_S), axis=1)
-    resting = moving_percentile(
-        without_nan(np.where(good, by_second, np.nan)), _REST_PERCENTILE, _REST_S
-    )
-    rest_uv = resting.repeat(_STEPS_PER_S)
+    seconds = level_uv.reshape(-1, _STEPS_PER_S)
+    rest_uv = _resting(np.median(seconds, axis=1), good)
+    ripple_uv = _resting(seconds.max(axis=1), good) - rest_uv
     rise_uv = level_uv - rest_uv
     # The manual asks for a quiet electrode. On a noisy one its limits lie within the noise.
-    onset_uv = np.maximum(settings.onset_uv, 1.5 * rest_uv)
-    active = rise_uv > np.maximum(settings.end_uv, 0.6 * rest_uv)
+    onset_uv = np.maximum(settings.onset_uv, np.maximum(1.5 * rest_uv, 4 * ripple_uv))
+    active = rise_uv > np.maximum(settings.end_uv, np.maximum(0.6 * rest_uv, 2.5 * ripple_uv))
     starts, stops = find_runs(active, bridge=round(settings.quiet_s * _STEPS_PER_S) - 1)
     risen = rise_uv >= onset_uv
     faulty = widened(~good, 1, 1).repeat(_STEPS_PER_S)

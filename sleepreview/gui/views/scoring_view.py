@@ -1,7 +1,7 @@
 """A pane of the open night's signals that takes the mouse: to measure, mark, move and select."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from PySide6.QtCore import QLineF, QPoint, QPointF, QRectF, Qt, Signal
@@ -20,6 +20,7 @@ from sleepreview.gui.views.overlays import Box
 from sleepreview.gui.views.scene import Frame
 from sleepreview.gui.views.signal_view import SignalView
 from sleepreview.workspace.marking import SHORTEST_S, Marking, Ruler
+from sleepreview.workspace.night_indices import LAYER
 from sleepreview.workspace.overview import window_within
 from sleepreview.workspace.viewing import Viewing
 
@@ -106,7 +107,10 @@ class ScoringView(SignalView):
             proposed = box.event.id in self.scene.proposed
             overlays.paint_selected(painter, rect, self.ink, proposed=proposed)
             dragged = self._drag and self._drag.span
-            lines = [f"{dragged.duration_s:.2f} s"] if dragged else self.describe(box.event)
+            # Its measurements would cover the next sensor, and the Why pane has them.
+            explained = box.event.id.startswith(f"{LAYER}:")
+            event = replace(box.event, properties={}) if explained else box.event
+            lines = [f"{dragged.duration_s:.2f} s"] if dragged else self.describe(event)
             overlays.paint_caption(painter, rect, " · ".join(lines), frame, self.ink)
         elif ruler := self._marking.ruler:
             painter.fillRect(rect, paint(accent, 0.12))
