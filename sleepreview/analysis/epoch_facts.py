@@ -1,16 +1,19 @@
 """Gathers what the chat may say about one epoch of an analysis."""
 
 from functools import cache, partial
+from typing import TYPE_CHECKING
 
-from sleepreview.analysis.pipeline import Analysis
 from sleepreview.domain.stage import Stage
 from sleepreview.explain.facts import Doubts, EpochFacts
+
+if TYPE_CHECKING:
+    from sleepreview.analysis.pipeline import Analysis
 
 _NEIGHBOURS_EACH_SIDE = 3
 
 
 def epoch_facts(
-    analysis: Analysis, index: int, scored: Stage = Stage.UNSCORED, doubts: Doubts | None = None
+    analysis: "Analysis", index: int, scored: Stage = Stage.UNSCORED, doubts: Doubts | None = None
 ) -> EpochFacts:
     """Quick: a what-if is only worked out when it is asked for."""
     staging = analysis.staging

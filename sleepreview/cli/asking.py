@@ -6,10 +6,10 @@ import click
 
 from sleepreview.cli.console import warn
 from sleepreview.domain.errors import Unavailable
+from sleepreview.explain.answering import Enquiry, built_in_turn
 from sleepreview.explain.facts import EpochFacts
 from sleepreview.explain.keys import key_for
 from sleepreview.explain.marks import marked_text
-from sleepreview.explain.turn import Enquiry, built_in_turn
 
 _SETTING_UP = (
     "To ask one, add --llm-url and --llm-model, such as --llm-url http://localhost:11434/v1 "

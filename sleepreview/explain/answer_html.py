@@ -8,7 +8,7 @@ from typing import Any
 
 from markdown_it import MarkdownIt
 
-from sleepreview.explain.marks import Mark, MarkKind
+from sleepreview.explain.turn import Mark, MarkKind
 
 # Marks travel through Markdown as private characters, which an answer itself never holds.
 _OPEN, _CLOSE, _FIRST_NUMBER, _MOST_MARKS = "\ue000", "\ue001", 0xE002, 6000

@@ -11,12 +11,8 @@ from sleepreview.explain.questions import Question, Topic
 from sleepreview.explain.trace_text import ORIGIN_WORDS
 from sleepreview.rules.catalogue import all_rules, rule_info
 
-NEEDS_LLM = (
-    "That needs an LLM. The built-in answers cover why this stage, why not another, what would "
-    "change it, why it is flagged, what a term or a rule means, and how this epoch differs from "
-    "the one before."
-)
-_RULES_OF_ONE_STAGE = 3
+NEAREST_RULES = 3
+"""So many of a stage's rules answer "why not?"."""
 _EVENTS_LISTED = 6
 _MEASURED_IN_SECONDS = (Kind.ALPHA, Kind.LAMF, Kind.SLOW_WAVE, Kind.LOW_CHIN_TONE, Kind.MOVEMENT)
 _LEAST_DIFFERENCE_S = 0.5
@@ -58,7 +54,7 @@ def _answer(question: Question, facts: EpochFacts) -> Lines:
 def what_if_text(facts: EpochFacts, stage: Stage) -> str:
     answer = facts.what_if(stage)
     if not answer.possible:
-        return f"• {stage}: {answer.text}"
+        return f"• Not {stage}. {answer.text}"
     return f"• It would be {stage}, by {answer.rule}, with this change: {answer.text}"
 
 
@@ -101,17 +97,15 @@ def _why_not(facts: EpochFacts, stages: Sequence[Stage]) -> Lines:
     if facts.trace.stage is Stage.UNSCORED:
         yield rule_info(facts.trace.rule).summary
         return
+    if len(stages) == 1:
+        yield what_if_text(facts, stages[0]).removeprefix("• ")
     for stage in stages:
         steps = facts.nearest(stage)
-        shown = steps[: _RULES_OF_ONE_STAGE if len(stages) == 1 else 1]
-        nearest = "The nearest of its rules:" if len(shown) < len(steps) else ""
+        shown = steps[: NEAREST_RULES if len(stages) == 1 else 1]
         yield ""
-        yield f"Why not {stage}? {nearest}".strip()
+        yield f"The nearest {'rule' if len(shown) == 1 else 'rules'} for {stage}:"
         for step in shown:
             yield from _failure(step, facts.trace, with_summary=len(stages) == 1)
-    if len(stages) == 1 and facts.what_if(stages[0]).possible:
-        yield ""
-        yield what_if_text(facts, stages[0]).removeprefix("• ")
 
 
 def _failure(step: Step, trace: Trace, *, with_summary: bool) -> Lines:

@@ -2,32 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from enum import StrEnum
 from functools import cache
-from typing import NamedTuple
 
 from sleepreview.explain.facts import EpochFacts
 from sleepreview.explain.numbers import unsupported_numbers
 from sleepreview.explain.prompt import Prompt
 from sleepreview.explain.sentences import is_supposed, sentence_before
 from sleepreview.explain.stage_claims import SCORED, unsupported_stages
+from sleepreview.explain.turn import Mark, MarkKind
 from sleepreview.rules.catalogue import all_rules
-
-
-class MarkKind(StrEnum):
-    RULE = "rule"
-    EVENT = "event"
-    UNSUPPORTED = "unsupported"
-
-
-class Mark(NamedTuple):
-    """A stretch of an answer's text. `about` is a rule's id, an event's id, or the objection."""
-
-    start: int
-    stop: int
-    kind: MarkKind
-    about: str
-
 
 _EVENT_ID = re.compile(r"(?:\b[\w-]+:)?\b[a-z_]+@-?\d+(?:\.\d+)?(?:#\d+)?")
 _CITED_RULE = re.compile(r"\b[Rr]ule\s+[`*]*([A-Z\d]\w*(?:[.-]\w[\w-]*)+|\d+[A-Za-z]?|\w+_\w+)\b")

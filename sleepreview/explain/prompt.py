@@ -14,7 +14,7 @@ from sleepreview.domain.errors import Unavailable
 from sleepreview.domain.events import Kind, default_id, kind_name
 from sleepreview.domain.stage import EPOCH_S, Stage
 from sleepreview.domain.trace import Check, Step
-from sleepreview.explain.built_in import what_if_text
+from sleepreview.explain.built_in import NEAREST_RULES, what_if_text
 from sleepreview.explain.facts import EpochFacts, deciding_steps, distance
 from sleepreview.explain.glossary import take_terms
 from sleepreview.explain.trace_text import ORIGIN_WORDS
@@ -37,7 +37,6 @@ _SECTIONS = {
 }
 _KINDS = frozenset(map(str, Kind))
 _EVENTS_OF_A_CHECK = 3
-_RULES_OF_AN_ASKED_STAGE = 2
 _TOKENS_OF_A_MESSAGE = 8
 _PIECE = re.compile(r" ?[a-z]{1,5}| ?[A-Z][a-z]{0,3}| ?[!-~]|.", re.DOTALL)
 
@@ -102,7 +101,9 @@ def build_prompt(
     history = _latest(earlier, room // 3)
     room -= _message_tokens(*(message["content"] for message in history))
     left_out = ["earlier messages"] if len(history) < 2 * len(earlier) else []
-    for part in writer.others(question):
+    # "And why is that?" is about the stage and the rules of the question before it.
+    topic = f"{history[-2]['content']}\n{question}" if history else question
+    for part in writer.others(topic):
         opens = all(part.section != other.section for other in chosen)
         cost = estimate_tokens(f"\n\n{_SECTIONS[part.section]}" * opens + f"\n{part.text}")
         if cost <= room:
@@ -201,7 +202,7 @@ class _Writer:
         tried = {step.rule for step in self._trace.steps}
         for stage in asked:
             for rank, step in enumerate(self._facts.nearest(stage)):
-                wanted = rank < _RULES_OF_AN_ASKED_STAGE or step.rule in question
+                wanted = rank < NEAREST_RULES or step.rule in question
                 if wanted and step.rule not in tried:
                     yield _Part("asked", f"some rules for {stage}", self._step_text(step), 0, step)
 

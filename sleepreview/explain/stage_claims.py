@@ -35,7 +35,9 @@ _CLAIMS = (
         re.IGNORECASE | re.VERBOSE,
     ),
 )
-_IN_GENERAL = re.compile(r"(?i)\b(an|any|each|every) epoch\b|\bepochs (are|with|that)\b")
+_IN_GENERAL = re.compile(
+    r"(?i)\b(an|any|each|every) epoch\b|\b(an)?other stage\b|\bepochs (are|with|that)\b"
+)
 _DENIED = re.compile(r"(?i)(\bnot|n['’]t|\bnever|\bcannot|\bnor|\bthan)\b(\s+\w+){0,2}\s*$")
 _NEIGHBOUR = re.compile(
     r"(?i)\b(?:(?:previous|preceding|prior|last|next|following|neighbou?ring) (?:epoch|one|stage)"

@@ -1,19 +1,33 @@
-"""One question with its answer, and the two ways to get one."""
+"""One question with its answer, as it is stored and shown."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
 
-from sleepreview.explain.built_in import NEEDS_LLM, built_in_answer
-from sleepreview.explain.facts import EpochFacts, fingerprint
-from sleepreview.explain.marks import Mark, MarkKind, checked, links
-from sleepreview.explain.prompt import Prompt, build_prompt
-from sleepreview.explain.questions import understand
-from sleepreview.explain.server import Server
-
+NEEDS_LLM = (
+    "That needs an LLM. The built-in answers cover why this stage, why not another, what would "
+    "change it, why it is flagged, what a term or a rule means, and how this epoch differs from "
+    "the one before."
+)
 _THINKING = re.compile(r"\A\s*<think>.*?(</think>|\Z)", re.DOTALL)
 # Terminal escapes, the signs that turn text round, and the private ones that stand for marks.
 _UNSHOWN = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ue000-\uf8ff]")
+
+
+class MarkKind(StrEnum):
+    RULE = "rule"
+    EVENT = "event"
+    UNSUPPORTED = "unsupported"
+
+
+class Mark(NamedTuple):
+    """A stretch of an answer's text. `about` is a rule's id, an event's id, or the objection."""
+
+    start: int
+    stop: int
+    kind: MarkKind
+    about: str
 
 
 @dataclass(frozen=True)
@@ -39,53 +53,6 @@ class Turn:
     @property
     def objections(self) -> list[Mark]:
         return [mark for mark in self.marks if mark.kind is MarkKind.UNSUPPORTED]
-
-
-def built_in_turn(question: str, facts: EpochFacts) -> Turn:
-    understood = understand(question)
-    answer = shown_text(built_in_answer(understood, facts)) if understood else NEEDS_LLM
-    return Turn(question, answer, fingerprint(facts.trace), links(answer, facts))
-
-
-@dataclass(frozen=True)
-class Enquiry:
-    """A question for an LLM, ready to be shown and sent."""
-
-    server: Server
-    facts: EpochFacts
-    prompt: Prompt
-
-    @classmethod
-    def of(
-        cls, question: str, facts: EpochFacts, server: Server, earlier: Sequence[Turn] = ()
-    ) -> "Enquiry":
-        # A built-in answer may quote a channel's label, and what one server was told is not for
-        # another.
-        same = (server.url, server.model, fingerprint(facts.trace))
-        history = [
-            (turn.question, turn.answer)
-            for turn in earlier
-            if (turn.server, turn.model, turn.trace) == same and turn.answer
-        ]
-        return cls(server, facts, build_prompt(facts, question, server.prompt_tokens, history))
-
-    @property
-    def question(self) -> str:
-        return self.prompt.messages[-1]["content"]
-
-    def turn(self, reply: str, problem: str = "") -> Turn:
-        """With the reply as far as it came, checked against the prompt."""
-        answer = shown_text(reply)
-        return Turn(
-            self.question,
-            answer,
-            fingerprint(self.facts.trace),
-            checked(answer, self.prompt, self.facts),
-            self.server.model,
-            self.server.url,
-            problem or ("" if answer else "The model gave no answer. Ask again."),
-            self.prompt.left_out,
-        )
 
 
 def shown_text(reply: str) -> str:

@@ -7,10 +7,10 @@ from sleepreview.analysis.pipeline import analyse
 from sleepreview.domain.events import Event, Events, Kind
 from sleepreview.domain.span import Span
 from sleepreview.domain.stage import Stage
+from sleepreview.explain.answering import Enquiry, built_in_turn
 from sleepreview.explain.facts import Doubts, fingerprint
-from sleepreview.explain.marks import MarkKind
 from sleepreview.explain.server import Server
-from sleepreview.explain.turn import Enquiry, built_in_turn
+from sleepreview.explain.turn import MarkKind
 from sleepreview.rules.catalogue import rule_info
 
 

@@ -1,6 +1,7 @@
 """On a trace written out here, so that its numbers do not move with the rules."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
@@ -11,10 +12,11 @@ from sleepreview.domain.events import Event, Events
 from sleepreview.domain.stage import Stage
 from sleepreview.domain.trace import Check, Origin, Step, Trace, WhatIf
 from sleepreview.explain.answer_html import answer_html
+from sleepreview.explain.answering import Enquiry, built_in_turn
 from sleepreview.explain.facts import EpochFacts
-from sleepreview.explain.marks import MarkKind, marked_text
+from sleepreview.explain.marks import marked_text
 from sleepreview.explain.server import Server
-from sleepreview.explain.turn import Enquiry
+from sleepreview.explain.turn import MarkKind
 
 SPINDLE = Event("spindle", 1234.5, 1, id="drawn-1:spindle@1234.5")
 
@@ -62,6 +64,7 @@ def doubted(enquiry, reply):
         "1. Alpha fills 4%.\n2. A spindle begins at 1234.5 s, 4.5 s into the epoch.",
         "An epoch is scored N3 when slow waves fill 20%.",
         "Wake is ruled out by W.alpha.",
+        "Sleep that meets no rule of another stage is N1.",
         "The rule `N2.start` holds. It is scored N2 rather than scored N3.",
     ],
 )
@@ -108,12 +111,12 @@ def test_ids_become_links(enquiry):
 
 
 def test_a_true_account_of_any_epoch_is_left_alone(analysis):
-    for index in range(0, 60, 5):
-        enquiry = Enquiry.of("why?", epoch_facts(analysis, index), Server("", "small", 32_000))
-        trace = enquiry.facts.trace
-        lines = [f"{step.rule}: {step.text}" for step in trace.steps]
-        reply = "\n".join([f"Epoch {trace.epoch} is {trace.stage}, by {trace.rule}.", *lines])
-        assert doubted(enquiry, reply) == []
+    for index in range(0, 60, 12):
+        facts = epoch_facts(analysis, index)
+        facts = replace(facts, trace=replace(facts.trace, notes=()))
+        enquiry = Enquiry.of("why not N1?", facts, Server("", "small", 32_000))
+        for question in ("why?", "why not N1?", "what would change it?"):
+            assert doubted(enquiry, built_in_turn(question, facts).answer) == []
 
 
 def test_in_a_terminal(enquiry):

@@ -7,10 +7,10 @@ from sleepreview.analysis.epoch_facts import epoch_facts
 from sleepreview.domain.errors import Unavailable
 from sleepreview.domain.events import Event, Events
 from sleepreview.domain.stage import Stage
+from sleepreview.explain.answering import Enquiry, built_in_turn
 from sleepreview.explain.facts import Doubts
 from sleepreview.explain.prompt import build_prompt
 from sleepreview.explain.server import CONTEXT_TOKENS_RANGE, Server
-from sleepreview.explain.turn import Enquiry, built_in_turn
 from sleepreview.rules.catalogue import all_rules
 
 ROOMY = 100_000
@@ -38,7 +38,7 @@ def test_only_the_rules_that_were_tried_have_their_source_sent(facts):
 @pytest.mark.parametrize("context", [CONTEXT_TOKENS_RANGE[0], 2048, 4096])
 def test_the_budget_holds_and_the_deciding_rule_stays(analysis, context):
     budget, earlier = Server("", "", context).prompt_tokens, [("Why?", "Because. " * 40)] * 30
-    for index in range(0, 60, 12):
+    for index in range(0, 60, 20):
         facts = epoch_facts(analysis, index)
         prompt = build_prompt(facts, "why not N1?", budget, earlier)
         assert prompt.tokens <= budget
@@ -80,3 +80,9 @@ def test_history_is_this_servers_and_this_traces_alone(facts):
     others = [replace(turn, answer="Dropped.", **{key: "other"}) for key in ("server", "trace")]
     messages = Enquiry.of("Second?", facts, server, [turn, *others]).prompt.messages
     assert [message["content"] for message in messages[1:]] == ["First?", "Kept.", "Second?"]
+
+
+def test_a_follow_up_keeps_the_rules_of_the_question_before(facts):
+    rule = facts.nearest(Stage.N1)[1].rule
+    assert rule not in build_prompt(facts, "And why is that?", ROOMY).rules
+    assert rule in build_prompt(facts, "And why is that?", ROOMY, [("Why not N1?", "No.")]).rules

@@ -30,8 +30,9 @@ def llm(empty_window):
 
 
 @pytest.fixture
-def pane(host):
-    """On an epoch of N3. The jobs that follow an analysis are not waited for."""
+def pane(host, monkeypatch):
+    """On an epoch of N3, and without the long jobs that follow an analysis."""
+    monkeypatch.setattr(host.jobs, "_cores_taken", lambda: True)
     host.workspace.set_analysis(analyse(host.workspace.recording, use_cache=False))
     host.workspace.cursor.go_to(DEEP)
     return host.show_pane("chat")
@@ -71,7 +72,7 @@ def test_it_works_with_nothing_set_up(host, pane, ask, shown, dialog):
         pane.buttons[name].click()
         assert words in shown()
     ask("why not W")
-    assert "Why not W?" in shown() and shown().count("Built-in answer") == 4
+    assert "rules for W" in shown() and shown().count("Built-in answer") == 4
     ask("is the patient well")
     assert "needs an LLM" in shown()
     assert host.workspace.hypnogram == before and not host.workspace.history.can_undo

@@ -5,9 +5,9 @@ import pytest
 
 from sleepreview.analysis.pipeline import analyse
 from sleepreview.domain.stage import Stage
-from sleepreview.explain.marks import Mark, MarkKind
+from sleepreview.explain.answering import Enquiry, built_in_turn
 from sleepreview.explain.server import Server
-from sleepreview.explain.turn import Enquiry, Turn, built_in_turn
+from sleepreview.explain.turn import Mark, MarkKind, Turn
 from sleepreview.workspace.checks import checks_of
 from sleepreview.workspace.conversations import NAMESPACE, Conversations, facts_of
 from sleepreview.workspace.workspace import Workspace

@@ -10,8 +10,8 @@ from sleepreview.cli.recording_options import RecordingOptions, recording_option
 from sleepreview.cli.staging_options import staged, staging_options
 from sleepreview.domain.errors import InputError
 from sleepreview.explain import server as llm
+from sleepreview.explain.answering import Enquiry
 from sleepreview.explain.trace_text import trace_text
-from sleepreview.explain.turn import Enquiry
 
 
 @click.command()

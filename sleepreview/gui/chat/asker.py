@@ -3,21 +3,25 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
 from sleepreview.domain.errors import SleepreviewError
 from sleepreview.domain.progress import Progress
+from sleepreview.explain.facts import EpochFacts
 from sleepreview.explain.keys import key_for
 from sleepreview.explain.server import Server
-from sleepreview.explain.turn import Enquiry, Turn, built_in_turn, shown_text
+from sleepreview.explain.turn import Turn, shown_text
 from sleepreview.gui.chat.prompt_dialog import PromptDialog
 from sleepreview.gui.chat.stored_server import agree, may_send
 from sleepreview.gui.host import Host, Night
 from sleepreview.gui.jobs import Lane
 from sleepreview.gui.widgets import show_dialog
 from sleepreview.workspace.conversations import Conversations, facts_of
+
+if TYPE_CHECKING:
+    from sleepreview.explain.answering import Enquiry
 
 T = TypeVar("T")
 
@@ -31,7 +35,7 @@ class Pending:
     index: int
     question: str
     server: Server | None
-    enquiry: Enquiry | None = None
+    enquiry: "Enquiry | None" = None
     pieces: list[str] = field(default_factory=list)
 
     def so_far(self) -> Turn:
@@ -65,10 +69,10 @@ class Asker(QObject):
             return False
         self.pending, self.problem = Pending(index, question, server), ""
         if server is None:
-            self._start(lambda _: built_in_turn(question, facts()), self._keep)
+            self._start(partial(_built_in, question, facts), self._keep)
         else:
             earlier = self.conversations.turns(index)
-            self._start(lambda _: Enquiry.of(question, facts(), server, earlier), self._prepared)
+            self._start(partial(_enquiry, question, facts, server, earlier), self._prepared)
         self.changed.emit()
         return True
 
@@ -85,7 +89,7 @@ class Asker(QObject):
             earlier = self.conversations.turns(index)
             self._host.jobs.start(
                 "",
-                lambda _: Enquiry.of(question, facts(), server, earlier),
+                partial(_enquiry, question, facts, server, earlier),
                 lambda made: show_dialog(PromptDialog(self._host.window, made, asking=False)),
                 key=f"{_JOB}.preview",
                 lane=Lane.NOW,
@@ -94,7 +98,7 @@ class Asker(QObject):
     def _start(self, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
         self._host.jobs.start("", work, done, failed=self._fail, key=_JOB, lane=Lane.NOW)
 
-    def _prepared(self, enquiry: Enquiry) -> None:
+    def _prepared(self, enquiry: "Enquiry") -> None:
         if may_send(self._host.settings, enquiry.server):
             self._send(enquiry)
             return
@@ -102,7 +106,7 @@ class Asker(QObject):
         self._consent.finished.connect(partial(self._decided, enquiry))
         show_dialog(self._consent)
 
-    def _decided(self, enquiry: Enquiry, accepted: int) -> None:
+    def _decided(self, enquiry: "Enquiry", accepted: int) -> None:
         self._consent = None
         if accepted:
             agree(self._host.settings, enquiry.server)
@@ -110,7 +114,7 @@ class Asker(QObject):
         else:
             self._fail("Nothing was sent.")
 
-    def _send(self, enquiry: Enquiry) -> None:
+    def _send(self, enquiry: "Enquiry") -> None:
         if self.pending:
             self.pending.enquiry = enquiry
             self._start(partial(_reply, enquiry, self.pending.pieces), self._keep)
@@ -133,7 +137,22 @@ class Asker(QObject):
             self.changed.emit()
 
 
-def _reply(enquiry: Enquiry, pieces: list[str], progress: Progress) -> Turn:
+# The rules load scipy, which must not hold up a window that opens with this pane in view.
+def _built_in(question: str, facts: Callable[[], EpochFacts], _: Progress) -> Turn:
+    from sleepreview.explain.answering import built_in_turn
+
+    return built_in_turn(question, facts())
+
+
+def _enquiry(
+    question: str, facts: Callable[[], EpochFacts], server: Server, earlier: list[Turn], _: Progress
+) -> "Enquiry":
+    from sleepreview.explain.answering import Enquiry
+
+    return Enquiry.of(question, facts(), server, earlier)
+
+
+def _reply(enquiry: "Enquiry", pieces: list[str], progress: Progress) -> Turn:
     from sleepreview.explain.client import stream_reply
 
     server = enquiry.server

@@ -1,10 +1,9 @@
 """What a click on a mark in an answer does."""
 
 from sleepreview.domain.stage import Stage, index_at
-from sleepreview.explain.marks import Mark, MarkKind
+from sleepreview.explain.turn import Mark, MarkKind
 from sleepreview.gui.host import Host
 from sleepreview.gui.shell.why_pane import WhyPane
-from sleepreview.rules.catalogue import all_rules
 from sleepreview.workspace.why import Line, Style
 
 
@@ -32,6 +31,8 @@ def _show_event(host: Host, event_id: str) -> None:
 
 def _show_rule(host: Host, rule_id: str) -> None:
     """Chooses its line in the Why pane, which lights up the waves behind it."""
+    from sleepreview.rules.catalogue import all_rules
+
     rule = next((rule for rule in all_rules() if rule.id == rule_id), None)
     pane = host.show_pane("why")
     if rule and isinstance(pane, WhyPane):

@@ -6,7 +6,6 @@ from functools import partial
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
-    QFrame,
     QGridLayout,
     QHBoxLayout,
     QLineEdit,
@@ -98,8 +97,8 @@ class ChatPane(QWidget):
         self.field.setEnabled(can_ask)
         self.send.setEnabled(can_ask or busy)
         self.send.setText("Stop" if busy else "Ask")
-        whom = f"{server.model} " if (server := self._server()) else ""
-        self.field.setPlaceholderText(f"Ask {whom}about epoch {self._index + 1}")
+        whom = server.model if (server := self._server()) else f"about epoch {self._index + 1}"
+        self.field.setPlaceholderText(f"Ask {whom}")
 
     def _note(self, *, has_turns: bool) -> str:
         pending = self.asker.pending
@@ -116,15 +115,15 @@ class ChatPane(QWidget):
         return "Choose a question below, or type one, such as “why not N2?”."
 
     def _lay_out(self) -> None:
-        footer = QFrame()
-        footer.setProperty("role", "footer")
+        footer = QWidget()
         grid = QGridLayout(footer)
-        grid.setContentsMargins(8, 6, 8, 6)
-        grid.setSpacing(4)
+        grid.setContentsMargins(6, 3, 6, 4)
+        grid.setSpacing(1)
         for place, button in enumerate(self.buttons.values()):
             button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
             grid.addWidget(button, *divmod(place, 3))
         row = QHBoxLayout()
+        row.setSpacing(4)
         for widget in (self.field, self.send, self.more):
             row.addWidget(widget)
         grid.addLayout(row, 2, 0, 1, 3)
@@ -133,10 +132,10 @@ class ChatPane(QWidget):
         layout.setSpacing(0)
         layout.addWidget(self.transcript, 1)
         layout.addWidget(footer)
-        self.transcript.setMinimumHeight(10 * self.fontMetrics().height())
+        self.transcript.setMinimumHeight(13 * self.fontMetrics().height())
 
     def _button(self, text: str, question: str) -> QToolButton:
-        button = small_button(text, partial(self.asker.ask, question), role="chip")
+        button = small_button(text, partial(self.asker.ask, question))
         button.setToolTip(question)
         button.setAccessibleName(question)
         return button
@@ -149,7 +148,7 @@ class ChatPane(QWidget):
             fill(menu)
             menu.popup(button.mapToGlobal(button.rect().bottomLeft()))
 
-        button = small_button(text, open_menu, role="chip")
+        button = small_button(text, open_menu)
         return button
 
     def _offer(self, menu: QMenu, text: str, question: str) -> None:

@@ -1,10 +1,14 @@
 """Shows a prompt word for word, and asks before the first one leaves the machine."""
 
+from typing import TYPE_CHECKING
+
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLayout, QWidget
 
-from sleepreview.explain.turn import Enquiry
 from sleepreview.gui.widgets import fit_to_parent, plain_label
+
+if TYPE_CHECKING:
+    from sleepreview.explain.answering import Enquiry
 
 _Button = QDialogButtonBox.StandardButton
 
@@ -12,7 +16,7 @@ _Button = QDialogButtonBox.StandardButton
 class PromptDialog(QDialog):
     """With `asking`, it is accepted only by its Send button."""
 
-    def __init__(self, parent: QWidget, enquiry: Enquiry, *, asking: bool) -> None:
+    def __init__(self, parent: QWidget, enquiry: "Enquiry", *, asking: bool) -> None:
         super().__init__(parent)
         server, prompt = enquiry.server, enquiry.prompt
         self.setWindowTitle("Send this?" if asking else "What is sent")

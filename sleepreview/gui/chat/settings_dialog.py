@@ -68,10 +68,12 @@ class SettingsDialog(QDialog):
 
     def _lay_out(self) -> None:
         usual = QHBoxLayout()
+        usual.setSpacing(4)
         for name, url in _USUAL_ADDRESSES.items():
             usual.addWidget(small_button(name, partial(self._use, url), role="chip"))
         usual.addStretch(1)
         test = QHBoxLayout()
+        test.setSpacing(8)
         test.addWidget(self.test)
         test.addWidget(plain_label(f"Sends only “{TEST_MESSAGE}”", role="muted"), 1)
         form = QFormLayout(self)

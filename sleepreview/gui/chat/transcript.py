@@ -9,8 +9,7 @@ from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QFrame, QTextBrowser, QToolTip
 
 from sleepreview.explain.answer_html import answer_html
-from sleepreview.explain.marks import Mark, MarkKind
-from sleepreview.explain.turn import Turn
+from sleepreview.explain.turn import Mark, MarkKind, Turn
 from sleepreview.gui.theme import Theme
 from sleepreview.gui.widgets import plain_tooltip
 
@@ -58,9 +57,9 @@ class Transcript(QTextBrowser):
         position, at_end = bar.value(), bar.value() >= bar.maximum()
         self._turns, self._shown = list(turns), html
         self.setHtml(html)
-        if note or (writing and at_end):
+        if note or (writing and at_end) or (turns and turns[-1].problem):
             bar.setValue(bar.maximum())
-        elif (same and writing) or (same and position):
+        elif same and (writing or not at_end):
             bar.setValue(position)
         else:
             self.scrollToAnchor(_LATEST)

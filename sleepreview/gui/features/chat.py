@@ -1,4 +1,4 @@
-"""The chat pane and its settings. They need the rules, so they are imported when first used."""
+"""The chat pane and its settings. Both are imported when first used, to keep the start quick."""
 
 from functools import partial
 from typing import TYPE_CHECKING, cast
