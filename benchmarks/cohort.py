@@ -50,10 +50,11 @@ def write_table(path: Path, nights: int, epochs: int = EPOCHS) -> None:
 def write_clinical(path: Path, nights: int) -> None:
     random = np.random.default_rng(1)
     diseases = ("healthy", "apnea", "insomnia", "restless legs")
-    rows = (
-        f"{n},{random.choice(['female', 'male'])},{random.integers(54, 95)},{random.choice(diseases)}"
+    people = (
+        (n, random.choice(["female", "male"]), random.integers(54, 95), random.choice(diseases))
         for n in range(1, nights + 1)
     )
+    rows = (",".join(map(str, person)) for person in people)
     path.write_text("\n".join(["id,sex,age,disease", *rows]))
 
 

@@ -89,7 +89,7 @@ class Document:
         canvas.drawString(_MARGIN_PT, 28, NOTICE)
         canvas.drawRightString(A4[0] - _MARGIN_PT, A4[1] - 28, self._code)
         canvas.drawRightString(A4[0] - _MARGIN_PT - 16, 28, f"Page {canvas.getPageNumber()} of")
-        canvas.doForm("page count")
+        canvas.doForm("PageCount")
         canvas.setFont(BOLD, 9)
         canvas.setFillColor(BAD)
         canvas.drawString(_MARGIN_PT, A4[1] - 28, self._stamp)
@@ -99,7 +99,7 @@ class Document:
 class _CountingCanvas(Canvas):  # type: ignore[misc]
     def save(self) -> None:
         count = self.getPageNumber() - 1
-        self.beginForm("page count")
+        self.beginForm("PageCount")
         self.setFont(REGULAR, 6.8)
         self.setFillColor(MUTED)
         self.drawString(A4[0] - _MARGIN_PT - 14, 28, str(count))
