@@ -68,8 +68,10 @@ def read_eeglab(file: SampleFile) -> StoredRecording:
 
 def _crashes_scipy(path: Path) -> bool:
     """One wrong byte can make SciPy's reader kill its process, so another process tries first."""
-    trial = "import sys, scipy.io; scipy.io.loadmat(sys.argv[1])"
-    done = subprocess.run([sys.executable, "-P", "-c", trial, path], capture_output=True)
+    code = "import sys, scipy.io; scipy.io.loadmat(sys.argv[1])"
+    # A bundle has no Python to call. Its own program runs the same trial: packaging/launcher.py.
+    trial = ["--try-matlab"] if getattr(sys, "frozen", False) else ["-P", "-c", code]
+    done = subprocess.run([sys.executable, *trial, path], capture_output=True)
     return done.returncode not in (0, 1)
 
 

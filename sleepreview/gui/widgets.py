@@ -71,7 +71,7 @@ def fit_to_parent(dialog: QDialog, width: int, height: int) -> None:
     dialog.resize(min(width, parent.width() - 40), min(height, parent.height() - 40))
 
 
-def message_box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+def message_box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:
     box = QMessageBox(parent)
     box.setWindowTitle("sleepreview")
     box.setIcon(icon)

@@ -53,6 +53,9 @@ def about() -> str:
         "Saved analyses": cache_dir(),
         "Error log": crash_log.log_path(),
     }
+    # Only a bundle carries others' code.
+    if (notices := resource("THIRD-PARTY-NOTICES.txt")).is_file():
+        places["Licences"] = notices
     rows = "".join(
         f"<tr><td><b>{name}</b></td><td>{escape(str(place))}</td></tr>"
         for name, place in places.items()
