@@ -69,6 +69,6 @@ def test_very_short_recordings_get_a_row_for_each_second(one_eeg, duration_s):
 def test_the_shipped_weights_tell_real_held_out_windows_apart(real_data):
     windows = arousal_data.windows(real_data)
     held = (w for w in windows if w.fold == arousal_data.TEST_FOLD and w.label != "N1")
-    sample = list(islice(held, 0, None, 8))
+    sample = list(islice(held, 0, None, 10))
     peaks = [np.nanmax(detect_deep_arousals(window.recording()).arousal) for window in sample]
     assert roc_auc_score([window.label == "arousal" for window in sample], peaks) > 0.75

@@ -1,7 +1,7 @@
 import shutil
 
 import pytest
-from PySide6.QtWidgets import QFileDialog, QLabel
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel
 
 from sleepreview.domain.role import EEG_ROLES, Role
 from sleepreview.domain.stage import Stage
@@ -25,6 +25,7 @@ def trigger(host, wait_for_jobs):
 
 
 def shown_text(host):
+    QApplication.processEvents()
     return " ".join(w.text() for w in host.window.findChildren(QLabel) if w.isVisible())
 
 

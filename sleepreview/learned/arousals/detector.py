@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import torch
+from numpy.typing import NDArray
 
 from sleepreview.formats.model_file import StoredModel, prefixed, read_model, write_model
 from sleepreview.learned.arousals.network import Network
@@ -42,7 +43,7 @@ class Detector:
 
 
 def save_detector(detector: Detector, path: Path) -> None:
-    arrays = {}
+    arrays: dict[str, NDArray[Any]] = {}
     for number, network in enumerate(detector.networks):
         arrays |= prefixed(str(number), {k: v.numpy() for k, v in network.state_dict().items()})
     facts = {

@@ -1,11 +1,10 @@
 """Stretches of frames with what is known about each second, and ways to vary them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sleepreview.domain.arrays import Bools, Floats
+from sleepreview.domain.arrays import Bools, Floats, Ints
 from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.stage import Stage
 from sleepreview.learned.arousals.frames import (
@@ -41,9 +40,9 @@ class Example:
     def __len__(self) -> int:
         return len(self.values)
 
-    def taken(self, seconds: Sequence[int] | np.ndarray) -> "Example":
+    def taken(self, at: Ints) -> "Example":
         """A copy of these seconds."""
-        return Example(*(array[seconds] for array in self.arrays))
+        return Example(self.values[at], self.present[at], self.targets[at], self.weights[at])
 
     @property
     def arrays(self) -> tuple[Floats, Bools, Floats, Floats]:

@@ -65,7 +65,7 @@ def labels_of(scorings: Sequence[Scoring], seconds: range) -> Labels:
     voters = np.isfinite(votes).sum(axis=0)
     wake = np.nansum(votes, axis=0) / np.where(voters, voters, np.nan)
     first = hypnograms[0].fitted(seconds.stop // SECONDS_PER_EPOCH + 1)
-    stages = {
+    stages: dict[Stage, Bools] = {
         stage: first.mask(stage).repeat(SECONDS_PER_EPOCH)[seconds.start : seconds.stop]
         for stage in Stage
         if stage in first.stages and stage is not Stage.UNSCORED

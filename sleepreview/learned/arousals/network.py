@@ -32,7 +32,7 @@ class Network(nn.Module):
         context, _ = self.lstm(self.dropout(features))
         hidden = self.dense(self.dropout(context).flatten(0, 1))
         pairs = torch.stack([head(hidden) for head in self.heads], dim=1)
-        return (pairs[..., 1] - pairs[..., 0]).unflatten(0, features.shape[:2])
+        return (pairs[..., 1] - pairs[..., 0]).reshape(*features.shape[:2], -1)
 
 
 def _dense(inputs: int, outputs: int) -> nn.Sequential:

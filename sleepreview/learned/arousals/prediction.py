@@ -51,7 +51,7 @@ def _log_odds(network: Network, frames: Frames, progress: Progress) -> Floats:
     with torch.inference_mode():
         features = _features(network, frames, progress)
         windows = []
-        for batch in torch.from_numpy(starts).split(_WINDOWS_AT_ONCE):
+        for batch in torch.split(torch.from_numpy(starts), _WINDOWS_AT_ONCE):
             progress.check()
             windows.append(network.classify(features[batch[:, None] + torch.arange(length)]))
     seconds = np.arange(count)

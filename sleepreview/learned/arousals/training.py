@@ -130,7 +130,7 @@ def _fit(
 def _example(
     night: LabelledNight, targets: Floats, length_s: int, rng: np.random.Generator
 ) -> Example:
-    view = night.views[rng.integers(len(night.views))]
+    view = night.views[int(rng.integers(len(night.views)))]
     middle = rng.choice(np.flatnonzero(np.isfinite(targets).any(axis=0)))
     first = int(np.clip(middle - length_s // 2, 0, len(view) - length_s))
     stretch = slice(first, first + length_s)
