@@ -51,7 +51,7 @@ def require_tools(*, installer: bool) -> None:
 
 
 def freeze(out: Path, work: Path) -> Path:
-    places = ["--distpath", out, "--workpath", work]
+    places = (f"--distpath={out}", f"--workpath={work}")
     run(sys.executable, "-m", "PyInstaller", "--noconfirm", *places, HERE / "sleepreview.spec")
     folder = out / "sleepreview"
     shutil.copy(work / "sleepreview" / notices.NAME, folder)

@@ -31,6 +31,8 @@ _UNUSED_FILES = re.compile(
     | sklearn/datasets/(data|images|tests)/
     | matplotlib/mpl-data/sample_data/
     | PySide6/(Qt/)?translations/
+    # A font under the GPL, which no report uses.
+    | reportlab/fonts/DarkGarden
     # This one records the folder that the project was installed from.
     | [^/]+\.dist-info/direct_url\.json
     # A system's graphics and input drivers need its own copies of these.
