@@ -27,8 +27,8 @@ from sleepreview.measures.agreement import agreement
 from sleepreview.measures.consensus import consensus
 from sleepreview.rules.staging import share_of_own_stage
 
-# The weights were chosen on seeds below these.
-SEEDS = range(100, 130)
+# The weights were chosen on other seeds.
+SEEDS = range(200, 230)
 
 
 def planted(expert: Hypnogram, seeds: Sequence[int] = SEEDS, late: float = 0.5) -> list[Hypnogram]:
@@ -58,7 +58,7 @@ def with_eeg(night: labelled.Labelled) -> tuple[list[object], list[object], list
     recording, expert = night.recording, night.expert.fitted(night.recording.epoch_count)
     analysis, yasa = analyse(recording, method="combined"), cached_yasa_opinion(recording)
     at_once = Evidence(spectra=night_spectra(recording, progress=Progress()))
-    at_once = at_once.with_rules(analysis.support, None)
+    at_once = at_once.with_rules(analysis.support, analysis.events, None)
     evidence, scorings = replace(at_once, yasa=yasa), planted(expert)
     by_yasa = _mean(found_in_first_tenth(by_probability(yasa, s), s, expert) for s in scorings)
     mixes = [recall(evidence, planted(expert, late=late), expert) for late in (0, 1)]

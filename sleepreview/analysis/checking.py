@@ -23,6 +23,7 @@ from sleepreview.domain.recording import Recording
 from sleepreview.domain.span import Span
 from sleepreview.domain.stage import Stage
 from sleepreview.formats.epoch_table import EpochNight, EpochTable, read_epoch_table
+from sleepreview.formats.text import quoted
 from sleepreview.signals.epoch_signal import epochs_in
 
 
@@ -49,6 +50,8 @@ def read_nights(
         found = (impossible(night.signals, conditions, name) for night in table.nights)
         if count := sum(int(np.sum(mask)) for mask in found):
             warnings.append(f"Impossible values of {conditions.title(name)} left out: {count:,}.")
+    if blank := [night.id for night in table.nights if set(night.hypnogram) == {Stage.UNSCORED}]:
+        warnings.append(f"These ids have no stage: {', '.join(map(quoted, blank[:12]))}.")
     return replace(table, warnings=(*table.warnings, *warnings))
 
 
@@ -100,7 +103,9 @@ def _from_the_eeg(
         staging = progress.part(0, 0.3)
         analysis = analysis or analyse(recording, span=span, use_cache=use_cache, progress=staging)
         spectra = night_spectra(recording, use_cache=use_cache, progress=progress.part(0.3, 0.4))
-        evidence = Evidence(spectra=spectra).with_rules(analysis.support, analysis.span)
+        evidence = Evidence(spectra=spectra).with_rules(
+            analysis.support, analysis.events, analysis.span
+        )
         lacking = "YASA"
         asking = progress.part(0.4, 1)
         yasa = cached_yasa_opinion(recording, span=span, use_cache=use_cache, progress=asking)

@@ -7,22 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from sleepreview.checks.flags import Flag
-from sleepreview.checks.likeness import likeness, ranks
+from sleepreview.checks.likeness import likeness, ranks, seconds_by_kind
 from sleepreview.checks.sequence import allowed_by, shares
 from sleepreview.checks.staged_signals import Signals
 from sleepreview.domain.arrays import Bools, Floats
+from sleepreview.domain.events import Events
 from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.opinion import Opinion
 from sleepreview.domain.span import Span
 from sleepreview.domain.stage import AASM_STAGES, EPOCH_S
 
 # Each weight is the power to which a source's probabilities are raised.
-_LIKENESS_WEIGHT = 0.5
+_LIKENESS_WEIGHT = 0.7
 _STAGER_WEIGHT = 0.5
 _OPINION_WEIGHT = 0.2
 _SCORER_WEIGHT = 0.5
-# The longer the night, the more its likeness takes the place of the stagers' own word: half of it
-# with this many scored epochs.
+# The longer the night, the more its likeness counts, and the more the rules and YASA count as mere
+# opinions. With this many scored epochs, that is halfway.
 _HALF_TRUSTED_EPOCHS = 100
 # The stagers' share in the labels, so that a stage which the scorer never used can be found.
 _STAGERS_SHARE = 0.1
@@ -38,6 +39,7 @@ class Evidence:
     """
 
     support: Floats | None = None
+    events: Events | None = None
     yasa: Opinion | None = None
     spectra: Floats | None = None
     signals: Signals = field(default_factory=dict)
@@ -48,12 +50,12 @@ class Evidence:
     unsure: frozenset[int] = frozenset()
     confirmed: frozenset[int] = frozenset()
 
-    def with_rules(self, support: Floats, analysed: Span | None) -> "Evidence":
+    def with_rules(self, support: Floats, events: Events, analysed: Span | None) -> "Evidence":
         """Where the rules looked and are silent, there is no usable EEG."""
         silent, onsets_s = np.isnan(support[:, 0]), np.arange(len(support)) * EPOCH_S
         if analysed is not None:
             silent &= (onsets_s >= analysed.start_s) & (onsets_s < analysed.stop_s)
-        return replace(self, support=support, without_eeg=silent)
+        return replace(self, support=support, events=events, without_eeg=silent)
 
 
 class Voice(NamedTuple):
@@ -81,12 +83,12 @@ def weigh(hypnogram: Hypnogram, evidence: Evidence) -> Weighed:
     count, stagers = len(hypnogram), _stagers(evidence)
     opinions = [_voice(f"“{o.name}” gives", o, count) for o in evidence.opinions]
     by_stagers = sum((_log(voice.chances) for voice in stagers), np.zeros((count, 5)))
-    looks, with_stagers = _likenesses(hypnogram, evidence, stagers, by_stagers)
-    known = np.isfinite((with_stagers if stagers else looks)[:, :1])
+    looks = _looks(hypnogram, evidence, by_stagers)
+    known = np.isfinite(looks[:, :1])
     trust = known * known.sum() / (known.sum() + _HALF_TRUSTED_EPOCHS)
     total = (
-        trust * _LIKENESS_WEIGHT * (_log(looks) + _log(with_stagers))
-        + (1 - trust) * _STAGER_WEIGHT * by_stagers
+        trust * _LIKENESS_WEIGHT * _log(looks)
+        + (trust * _OPINION_WEIGHT + (1 - trust) * _STAGER_WEIGHT) * by_stagers
         + sum(_OPINION_WEIGHT * _log(voice.chances) for voice in opinions)
         + sum(_SCORER_WEIGHT * _log(allowed_by(h.fitted(count))) for h in evidence.scorers.values())
     )
@@ -118,18 +120,15 @@ def _log(chances: Floats | Bools) -> Floats:
     return np.asarray(np.nan_to_num(np.log(chances + _NEVER_IMPOSSIBLE)))
 
 
-def _likenesses(
-    hypnogram: Hypnogram, evidence: Evidence, stagers: Sequence[Voice], by_stagers: Floats
-) -> tuple[Floats, Floats]:
-    """By the signals alone, and with the stagers' chances as further features."""
+def _looks(hypnogram: Hypnogram, evidence: Evidence, by_stagers: Floats) -> Floats:
     allowed, count = allowed_by(hypnogram), len(hypnogram)
     scored = ~allowed.all(axis=1, keepdims=True)
     likeliest = np.eye(5)[by_stagers.argmax(axis=1)] * by_stagers.any(axis=1, keepdims=True)
     labels = shares(shares(allowed * 1.0) * (1 - _STAGERS_SHARE) + likeliest * _STAGERS_SHARE)
-    spectra = np.empty((count, 0)) if evidence.spectra is None else evidence.spectra
-    features = np.column_stack([spectra, *map(ranks, evidence.signals.values())])
-    looks = likeness(features, labels * scored)
-    if not stagers:
-        return looks, np.full_like(looks, np.nan)
-    features = np.column_stack([features, *(np.sqrt(voice.chances) for voice in stagers)])
-    return looks, likeness(features, labels * scored)
+    features = [np.empty((count, 0)), *map(ranks, evidence.signals.values())]
+    if evidence.spectra is not None:
+        features.append(evidence.spectra)
+    if evidence.events and evidence.support is not None:
+        waves = np.sqrt(seconds_by_kind(evidence.events, count))
+        features.append(np.where(np.isnan(evidence.support[:, :1]), np.nan, waves))
+    return likeness(np.column_stack(features), labels * scored)

@@ -8,6 +8,8 @@ import numpy as np
 
 from sleepreview.checks.sequence import shares
 from sleepreview.domain.arrays import Floats
+from sleepreview.domain.events import Events
+from sleepreview.domain.stage import EPOCH_S
 
 _FOLDS = 10
 # Errors come in runs, so neighbours are held out together.
@@ -44,6 +46,23 @@ def ranks(values: Floats) -> Floats:
     ordered = np.sort(values[np.isfinite(values)])
     middle = ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right")
     return np.where(np.isfinite(values), middle / max(2 * len(ordered), 1), np.nan)
+
+
+def seconds_by_kind(events: Events, count: int) -> Floats:
+    """A row an epoch and a column for each kind: how long the events of that kind last in it."""
+    columns: dict[str, int] = {}
+    kinds = np.array([columns.setdefault(event.kind, len(columns)) for event in events])
+    edges_s = np.arange(count + 1) * EPOCH_S
+
+    def elapsed_s(times_s: Floats) -> Floats:
+        """At each edge, the sum of the time since each of these."""
+        times_s = np.sort(times_s)
+        passed = times_s.searchsorted(edges_s)
+        return np.asarray(passed * edges_s - np.r_[0, times_s.cumsum()][passed])
+
+    chosen = (kinds == column for column in columns.values())
+    totals_s = [elapsed_s(events.onset_s[own]) - elapsed_s(events.end_s[own]) for own in chosen]
+    return np.asarray(np.diff(totals_s).T.round(3).clip(0))
 
 
 def _standardised(features: Floats) -> Floats:

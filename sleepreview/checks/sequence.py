@@ -33,7 +33,7 @@ _MISTAKEN_FOR = np.array(
     ]
 )
 # The chances that a slip starts, that a change is noticed late, and that either goes on.
-_SLIPS, _IS_LATE, _GOES_ON, _OUTLASTS_A_CHANGE = 0.005, 0.3, 0.5, 0.02
+_SLIPS, _IS_LATE, _GOES_ON, _OUTLASTS_A_CHANGE = 0.003, 0.4, 0.4, 0.02
 # The usual order weighs as much as this many epochs of each stage of the night itself.
 _USUAL_EPOCHS = 50
 

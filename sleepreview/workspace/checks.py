@@ -108,7 +108,7 @@ class NightChecks:
             confirmed=self.list.reviewed,
         )
         if analysis := workspace.analysis:
-            evidence = evidence.with_rules(analysis.support, analysis.span)
+            evidence = evidence.with_rules(analysis.support, analysis.events, analysis.span)
         return partial(rank, workspace.hypnogram, evidence)
 
     def set_queue(self, queue: Queue) -> None:
