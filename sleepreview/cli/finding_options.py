@@ -60,6 +60,7 @@ def finding_options(command: Callable[..., Any]) -> Callable[..., Any]:
         choices = Choices(
             conditions=load_conditions(conditions),
             breathing=breathing,
+            rule_given=bool(click.get_current_context().params["hypopnea_rule"]),
             method=method,
             profile=load_profile(profile),
             codes=codes,

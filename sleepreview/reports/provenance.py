@@ -35,5 +35,5 @@ def conditions_text(conditions: Conditions) -> str:
         whose = "as shipped, after Verona-Almeida et al. (2025)"
     return (
         f"{len(conditions.conditions)}, {whose}. A trend needs {conditions.trend_share:.0%} of "
-        f"its bouts. LF and HF are over {hrv.window_s:g} s, by {hrv.engine}."
+        f"its bouts. From heartbeats, LF and HF are over {hrv.window_s:g} s, by {hrv.engine}."
     )

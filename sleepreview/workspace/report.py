@@ -33,12 +33,10 @@ def report_of(workspace: Workspace) -> NightReport:
     still_open = tuple(flag for flag in flags if flag not in gone)
     checked = Checked("", scoring.hypnogram, checks.signals, judge(*judged), still_open, None)
     warnings = (*recording.warnings, *(staged.warnings if staged else ()))
+    counted = indices_in(workspace), events_of(workspace).rule
     return NightReport(
-        Findings(
-            recording, scoring, source, checked, indices_in(workspace), gone, staged, warnings
-        ),
+        Findings(recording, scoring, source, checked, *counted, gone, staged, warnings),
         checks.conditions,
-        events_of(workspace).rule,
         staged.span if staged else None,
         state,
         tuple(workspace.history.entries),

@@ -13,6 +13,7 @@ from sleepreview.formats.numbers import MISSING
 from sleepreview.formats.table import Table, read_table
 from sleepreview.formats.table_layout import column_key
 from sleepreview.reports.cohort.pairing import name_key
+from sleepreview.reports.identifiers import without_identifiers
 
 SUBJECT_NAMES = ("subject", "subject id", "participant", "participant id", "patient", "patient id")
 
@@ -38,10 +39,7 @@ class Column:
 
     @property
     def levels(self) -> list[str]:
-        return sorted(
-            set(self.texts) - {""},
-            key=lambda text: (len(text), text) if text.isdigit() else (99, text),
-        )
+        return sorted(set(self.texts) - {""}, key=None if self.numbers is None else float)
 
     @property
     def is_continuous(self) -> bool:
@@ -61,6 +59,8 @@ class Column:
         # Words that never repeat are free text, unless there are too few to tell.
         is_free = self.numbers is None and 2 < len(levels) == np.count_nonzero(texts != "")
         if is_free or len(levels) > _MOST_LEVELS:
+            return {}
+        if any(without_identifiers(level, ()) != level for level in levels):
             return {}
         return {level: texts == level for level in levels}
 

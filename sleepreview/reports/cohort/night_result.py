@@ -16,7 +16,7 @@ from sleepreview.formats.epoch_table import EpochNight, is_epoch_table
 from sleepreview.formats.results import events_csv, hypnogram_csv
 from sleepreview.formats.scoring import read_scoring
 from sleepreview.reports.cohort.pairing import NightFiles, says_scoring
-from sleepreview.reports.findings import Choices, Source, findings_of, open_reviewed
+from sleepreview.reports.findings import Choices, Source, cautions, findings_of, open_reviewed
 from sleepreview.review.places import Places
 from sleepreview.review.scorings import ScoringKind
 from sleepreview.version import __version__
@@ -108,7 +108,7 @@ def _of_epochs(night: EpochNight, scoring: Scoring, choices: Choices, source: st
     if not night.hypnogram.scored().any():
         raise InputError(scoring.name, "has no scored epoch", "Give the night's stages.")
     checked = check_epochs(night, choices.conditions, queue=choices.queue)
-    result = _summary(checked, indices_of(scoring, with_wake=choices.with_wake))
+    result = _summary(checked, scoring, indices_of(scoring, with_wake=choices.with_wake))
     return replace(result, stages_from=source, warnings=(*scoring.warnings, *result.warnings))
 
 
@@ -127,20 +127,24 @@ def _of_recording(
         recording, choices, progress, scoring=scoring, review=review, watch=night.watch
     )
     checked = replace(found.checked, id=night.id)
-    result = _summary(checked, found.indices)
+    result = _summary(checked, found.scoring, found.indices)
     files = {
         "hypnogram.csv": hypnogram_csv(checked.hypnogram),
         "events.csv": events_csv(found.indices.events),
         "signals.csv": signals_csv(checked),
     }
-    passed_over = [p.name for p in night.scorings if p != scoring_path]
-    unused = [f"Not used for its stages: {', '.join(passed_over)}."] * bool(passed_over)
+    warnings = [*found.warnings, *result.warnings]
+    others = [path.name for path in night.scorings if path != scoring_path]
+    if others and found.source is not Source.REVIEW:
+        warnings.append(f"Not used for its stages: {', '.join(others)}.")
+    if found.hypopnea_rule != choices.breathing.hypopnea.rule:
+        warnings.append(f"Its review detects hypopneas by the {found.hypopnea_rule}% rule.")
     return replace(
         result,
         stages_from=choices.method if found.source is Source.PROGRAM else found.source,
         scoring_path=str(scoring_path or ""),
         simulated=recording.simulated,
-        warnings=(*found.warnings, *result.warnings, *unused * (found.source != Source.REVIEW)),
+        warnings=warnings,
         files=files,
         stamps=stamps,
     )
@@ -176,7 +180,7 @@ def _own_scoring(
     return replace(scoring, events=scoring.events or next(events, scoring.events)), chosen
 
 
-def _summary(checked: Checked, night: NightIndices) -> NightResult:
+def _summary(checked: Checked, scoring: Scoring, night: NightIndices) -> NightResult:
     texts = check_texts([checked])
     del texts["trend-sweep.csv"]
     return NightResult(
@@ -185,6 +189,6 @@ def _summary(checked: Checked, night: NightIndices) -> NightResult:
         verdicts=[(v.outcome, v.following, v.bouts) for v in checked.verdicts],
         measures=night.indices.statistics.as_dict() | night.indices.values,
         detected=[group for group, source in night.sources.items() if source == DETECTED],
-        warnings=night.indices.notes,
+        warnings=(*cautions(scoring, night), *night.indices.notes),
         rows=texts,
     )

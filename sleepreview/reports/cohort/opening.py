@@ -1,5 +1,6 @@
 """The files with which the window opens one of a cohort's nights."""
 
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ from sleepreview.domain.recording import Channel, Recording
 from sleepreview.domain.role import Role
 from sleepreview.domain.scoring import Scoring
 from sleepreview.domain.stage import EPOCH_S
+from sleepreview.formats.atomic import replacing
 from sleepreview.formats.edf_writer import write_recording
 from sleepreview.formats.epoch_table import EpochNight
 from sleepreview.formats.scoring import write_scoring
@@ -31,7 +33,13 @@ def files_to_open(run: CohortRun, place: int) -> tuple[Path, Path | None]:
         return night.recording, Path(result.scoring_path) if result.scoring_path else None
     folder = night_folder(run.out, night.id)
     recording, stages = folder / f"{folder.name}.edf", folder / f"{folder.name}-scoring.tsv"
-    write_recording(_as_recording(epochs, recording), recording)
+    with tempfile.TemporaryDirectory() as name:
+        write_recording(_as_recording(epochs, recording), made := Path(name, "night.edf"))
+        content = made.read_bytes()
+    # The window may be reading this very file.
+    if not (recording.is_file() and recording.read_bytes() == content):
+        with replacing(recording) as temporary:
+            temporary.write_bytes(content)
     write_scoring(scoring, stages, to="bids")
     return recording, stages
 

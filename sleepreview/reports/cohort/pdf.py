@@ -13,7 +13,7 @@ from sleepreview.reports.cohort.summary import ALL, Cohort
 from sleepreview.reports.document import Document, facts, picture, table
 from sleepreview.reports.provenance import conditions_text, method_text, versions_text
 
-_MOST_NIGHTS = 60
+_MOST_NIGHTS = 40
 _LARGEST_CLUSTERS = 5
 _MOST_GROUPS = 300
 _FEW_SUBJECTS = 40
@@ -49,6 +49,8 @@ def _about(cohort: Cohort, identifiers: bool) -> list[tuple[str, str]]:
     if detected := Counter(group for result in cohort.results for group in result.detected):
         counts = ", ".join(f"{group} in {count:,}" for group, count in detected.items())
         rows.append(("Events", f"Detected by the program and not reviewed: {counts}."))
+    if doubtful := sum(bool(result.warnings) for result in cohort.results):
+        rows.append(("Warnings", f"nights.csv has warnings for {doubtful:,} of the nights."))
     if not identifiers:
         rows.append(("Identifiers", "Left out. Nights go by their number in nights.csv."))
     return rows
@@ -116,10 +118,12 @@ def _add_nights(document: Document, cohort: Cohort, identifiers: bool) -> None:
     header, *rows = sheets.nights_sheet(cohort)
     nights = np.flatnonzero(cohort.done).tolist()
     document.heading("Nights")
-    if len(nights) > _MOST_NIGHTS:
+    if len(nights) > _MOST_NIGHTS and not cohort.score().tested:
+        document.text(f"The first {_MOST_NIGHTS}. All are in nights.csv.")
+    elif len(nights) > _MOST_NIGHTS:
         nights.sort(key=lambda night: np.nan_to_num(cohort.score(night).share, nan=2))
         document.text(f"The {_MOST_NIGHTS} with the lowest scores. All are in nights.csv.")
-    widths = (0.7, 2.6, 1.3, 0.9, 0.9, 0.8, 0.9, 0.9, 1.2, 0.7)
+    widths = (0.7, 2.6, 1.3, 0.9, 0.9, 0.8, 0.9, 1.3, 1.5, 0.7)
     kept = [at for at in range(len(widths)) if identifiers or at != 1]
     shown = [
         [row[at] for at in kept] for row in (header, *(rows[n] for n in nights[:_MOST_NIGHTS]))

@@ -14,6 +14,7 @@ Sheet = list[tuple[str, ...]]
 
 _NIGHT_MEASURES = {"tst_min": "Sleep (min)", "sleep_efficiency_pct": "Efficiency (%)", "ahi": "AHI"}
 _MOST_CLUSTERS = 50
+_FEWEST_TO_DESCRIBE, _STANDS_OUT = 5, 0.2
 _DESCRIBED = (
     *("tst_min", "sleep_efficiency_pct", "sleep_latency_min", "waso_min", "rem_latency_min"),
     *("n1_pct", "n2_pct", "n3_pct", "rem_pct", "ahi", "odi", "arousal_index", "plm_index"),
@@ -77,20 +78,24 @@ def groups_sheet(cohort: Cohort) -> Sheet:
 
 
 def clusters_sheet(cohort: Cohort, most: int) -> Sheet:
-    """Each signal's largest clusters, with the groups that they are mostly made of."""
-    rows: Sheet = [("Signal", "Cluster", "Nights", "Violated", "Mostly")]
+    """Each signal's largest clusters, with the groups that stand out in them."""
+    rows: Sheet = [("Signal", "Cluster", "Nights", "Violated", "More than usual")]
     names = np.array(cohort.condition_names)
     for signal, columns in cohort.signals.items():
         for cluster in cohort.clusters[signal][:most] if signal != ALL else ():
             violated = "; ".join(names[columns][cluster.pattern == VIOLATED]) or "none"
             counts = (str(cluster.number), str(len(cluster.nights)))
-            rows.append((signal, *counts, violated, _mostly(cohort, cluster)))
+            rows.append((signal, *counts, violated, _standing_out(cohort, cluster)))
     return rows if cohort.groups else [row[:-1] for row in rows]
 
 
-def _mostly(cohort: Cohort, cluster: Cluster) -> str:
-    shares = ((group, group.nights[cluster.nights].mean()) for group in cohort.groups)
-    return "; ".join(f"{g.column} {g.name} ({share:.0%})" for g, share in shares if share > 0.5)
+def _standing_out(cohort: Cohort, cluster: Cluster) -> str:
+    found = []
+    for column, name, nights in cohort.groups:
+        share, usual = nights[cluster.nights].mean(), nights[cohort.done].mean()
+        if len(cluster.nights) >= _FEWEST_TO_DESCRIBE and share >= usual + _STANDS_OUT:
+            found.append(f"{column} {name} ({share:.0%} against {usual:.0%})")
+    return "; ".join(found)
 
 
 def measures_sheet(cohort: Cohort) -> Sheet:

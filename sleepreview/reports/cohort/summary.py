@@ -10,6 +10,7 @@ import numpy as np
 
 from sleepreview.checks.verdicts import Outcome, Score, Verdict
 from sleepreview.domain.arrays import Bools, Ints
+from sleepreview.domain.stage import Stage
 from sleepreview.reports.cohort.clinical import Clinical
 from sleepreview.reports.cohort.night_result import Night, NightResult
 from sleepreview.reports.cohort.outcome import Model
@@ -74,7 +75,7 @@ class Cohort:
     @cached_property
     def stages(self) -> dict[str, Ints]:
         about = [condition.stages for condition in self.choices.conditions.conditions]
-        names = dict.fromkeys(stage for stages in about for stage in stages)
+        names = [stage for stage in Stage if any(stage in stages for stages in about)]
         return {s.value: np.flatnonzero([s in stages for stages in about]) for s in names}
 
     def score(self, nights: Bools | int | None = None, columns: Ints | int | None = None) -> Score:

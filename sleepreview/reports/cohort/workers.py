@@ -6,6 +6,7 @@ This module imports nothing heavy, so that a worker can limit its threads before
 import multiprocessing
 import os
 import signal
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, suppress
@@ -86,7 +87,7 @@ def _end(pipe: Any, process: Any) -> None:
 
 
 def _serve(pipe: Any) -> None:
-    """It ends when the pipe does, so it never outlives a parent that was killed for long."""
+    """It ends with its pipe, so a parent that is killed leaves no worker behind."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     for name in _THREAD_LIMITS:
         os.environ.setdefault(name, "1")
@@ -125,8 +126,7 @@ def on_cluster(
             while waiting and len(working) < _TASKS_AHEAD * max(threads, 1):
                 task = waiting.popleft()
                 working[client.submit(_call, _Sealed(work, task), pure=False)] = task
-            with suppress(TimeoutError, distributed.client.FuturesCancelledError):
-                distributed.wait(list(working), _POLL_S * 5, return_when="FIRST_COMPLETED")
+            time.sleep(_POLL_S / 2)
             for future in [future for future in working if future.done()]:
                 yield working.pop(future), _outcome(future, address)
 

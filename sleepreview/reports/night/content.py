@@ -21,7 +21,6 @@ class NightReport:
 
     findings: Findings
     conditions: Conditions
-    hypopnea_rule: str
     span: Span | None = None
     state: ScoringState | None = None
     entries: Sequence[Entry] = ()
@@ -45,7 +44,6 @@ def report_from_files(
     report = NightReport(
         findings,
         choices.conditions,
-        choices.breathing.hypopnea.rule,
         choices.span,
         files=tuple(filter(None, [scoring_path, review and review.path])),
     )

@@ -41,8 +41,8 @@ _TICK_STEPS_S = (10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600,
 def night_figure(findings: Findings, progress: Progress) -> tuple[bytes, str]:
     """A PNG and its caption. Rows for which the night has nothing are left out."""
     recording = findings.recording
-    rows: list[tuple[float, Callable[[Axes], None]]] = [(1.35, partial(_stages, findings))]
-    caption = ["R is in red, and unscored time is grey."]
+    rows: list[tuple[float, Callable[[Axes], None]]] = [(1.5, partial(_stages, findings))]
+    caption = ["R is in red, and any unscored time in grey."]
     caption += ["▼ is an open flag."] if findings.checked.flags else []
     try:
         spectrogram = night_spectrogram(recording, progress)
@@ -53,7 +53,7 @@ def night_figure(findings: Findings, progress: Progress) -> tuple[bytes, str]:
         caption.append(f"The spectrogram is of {spectrogram.channel}; lighter is more power.")
     if kinds := _event_kinds(findings):
         rows.append((0.14 * len(kinds) + 0.05, partial(_events, findings, kinds)))
-        caption += ["* Detected, and not reviewed."] if any(kinds.values()) else []
+        caption += ["* Detected, and not all reviewed."] if any(kinds.values()) else []
     with suppress(Unavailable):
         rows.append((0.5, partial(_curve, "SpO₂ (%)", *_oxygen(recording))))
     if np.isfinite(rate := findings.checked.signals.get("HR", np.empty(0))).any():

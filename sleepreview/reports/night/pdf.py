@@ -1,7 +1,9 @@
 """The night's PDF, page by page."""
 
 import hashlib
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from sleepreview.domain.errors import InputError, OutputError
@@ -11,6 +13,7 @@ from sleepreview.formats.atomic import refuse_to_overwrite, replacing
 from sleepreview.formats.edf_header import read_header
 from sleepreview.formats.sample_file import SampleFile
 from sleepreview.reports.document import Document, facts, picture
+from sleepreview.reports.findings import cautions
 from sleepreview.reports.identifiers import without_identifiers
 from sleepreview.reports.night import record, results
 from sleepreview.reports.night.content import NightReport
@@ -48,8 +51,10 @@ def _document(report: NightReport, identifiers: bool, progress: Progress) -> Doc
         stamp=SIMULATED * recording.simulated,
         code=f"Recording {code}",
     )
+    files = (recording.path, *recording.files, *report.files)
+    screen = str if identifiers else partial(without_identifiers, files=files)
     document.add(facts(_about(report, identifiers)))
-    for caution in results.cautions(findings):
+    for caution in cautions(findings.scoring, findings.indices):
         document.caution(caution)
     results.add_headline(document, findings.indices)
     image, caption = night_figure(findings, progress.part(0, 0.7))
@@ -57,11 +62,11 @@ def _document(report: NightReport, identifiers: bool, progress: Progress) -> Doc
     document.add(picture(image))
     document.note(caption)
     results.add_statistics(document, findings)
-    results.add_indices(document, findings.indices)
+    results.add_indices(document, findings.indices, screen)
     results.add_conditions(document, findings)
     results.add_flags(document, findings, identifiers=identifiers)
     record.add_changes(document, report, identifiers=identifiers)
-    _add_warnings(document, report, identifiers)
+    _add_warnings(document, findings.warnings, screen)
     record.add_settings(document, report)
     return document
 
@@ -96,12 +101,12 @@ def _identification(recording: Recording) -> str:
         return ""
 
 
-def _add_warnings(document: Document, report: NightReport, identifiers: bool) -> None:
-    recording, warnings = report.findings.recording, report.findings.warnings
+def _add_warnings(
+    document: Document, warnings: Sequence[str], screen: Callable[[str], str]
+) -> None:
     if warnings:
         document.heading("Warnings", room_pt=50)
-    files = (recording.path, *recording.files, *report.files)
     for warning in warnings[:_MOST_WARNINGS]:
-        document.note(warning if identifiers else without_identifiers(warning, files))
+        document.note(screen(warning))
     if len(warnings) > _MOST_WARNINGS:
-        document.note(f"And {len(warnings) - _MOST_WARNINGS} more, which the window lists.")
+        document.note(f"And {len(warnings) - _MOST_WARNINGS} more, which are not listed.")

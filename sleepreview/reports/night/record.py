@@ -51,7 +51,7 @@ def add_changes(document: Document, report: NightReport, *, identifiers: bool) -
     made = changes.changes_in(state, report.entries) if state else []
     document.heading("Who changed what", room_pt=100 if made else 45)
     if not made:
-        document.text("No one has changed this scoring in sleepreview.")
+        document.text("No change to this scoring is on record.")
     else:
         _add_totals(document, made)
         listed = [c for c in made if c.kind not in (changes.SCORED, changes.CONFIRMED)]
@@ -112,7 +112,7 @@ def add_settings(document: Document, report: NightReport) -> None:
         limits = f"limits changed: {', '.join(own)}" if own else "the shipped limits"
         rows.append(("Staging", f"By {method_text(analysis.method)}, with {limits}."))
     if findings.indices.sources["breathing events"] == DETECTED:
-        rows.append(("Hypopneas", f"Detected with {_HYPOPNEA_RULES[report.hypopnea_rule]}."))
+        rows.append(("Hypopneas", f"Detected with {_HYPOPNEA_RULES[findings.hypopnea_rule]}."))
     used = findings.recording.with_role(*(role for role in Role if role is not Role.OTHER))
     rows.append(("Channels", "; ".join(map(_channel_text, used)) or "None was recognised."))
     document.heading("Versions and settings")

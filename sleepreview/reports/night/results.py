@@ -1,9 +1,9 @@
 """The report's sections of numbers: sleep statistics, indices, conditions and flags."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
-from sleepreview.analysis.indices import DETECTED, NightIndices
+from sleepreview.analysis.indices import DETECTED, SCORED, NightIndices
 from sleepreview.checks.verdicts import Outcome, score, scores_by_group, scores_by_stage
 from sleepreview.domain.stage import EPOCH_S
 from sleepreview.measures.index_names import BIOMARKERS, CLINICAL, INDICES, Index
@@ -22,9 +22,12 @@ _TIMES = (
 _STAGES = {"wake": "W", "n1": "N1", "n2": "N2", "n3": "N3", "nrem": "NREM", "rem": "R"}
 _HEADLINE_STATISTICS = ("tst_min", "sleep_efficiency_pct", "sleep_latency_min", "rem_latency_min")
 _HEADLINE_INDICES = ("ahi", "arousal_index", "plm_index")
-_MOST_FLAGS = 25
-_LONGEST_USUAL_BED_MIN = 12 * 60
-_SHORT_SLEEP_MIN = 120
+_MOST_FLAGS = 60
+_SOURCES = {
+    SCORED: "Scored",
+    DETECTED: "* Detected by the program, and not all reviewed",
+    None: "Not available",
+}
 
 
 def add_headline(document: Document, night: NightIndices) -> None:
@@ -56,44 +59,31 @@ def add_statistics(document: Document, findings: Findings) -> None:
             marks.items(), ("starts at the first", "ends at the last"), strict=True
         )
     )
-    document.note(f"{' '.join(lights)} Stage latencies count from sleep onset. – is not known.")
+    document.note(
+        f"{' '.join(lights)} Stage latencies count from sleep onset. A dash is a value that is not known."
+    )
 
 
-def cautions(findings: Findings) -> list[str]:
-    """What makes the headline figures misleading."""
-    statistics, scoring = findings.indices.indices.statistics, findings.scoring
-    bed_min, found = statistics.tib_min or 0, []
-    if bed_min > _LONGEST_USUAL_BED_MIN and None in (scoring.lights_off_s, scoring.lights_on_s):
-        found.append(
-            f"Without lights off and on, all {bed_min / 60:.1f} scored hours count as time in bed. "
-            "Sleep efficiency and sleep latency mean little until the lights are marked."
-        )
-    if (statistics.unscored_min or 0) > 0.1 * bed_min:
-        found.append(f"{statistics.unscored_min:g} of the {bed_min:g} min in bed are not scored.")
-    rates = [findings.indices.indices.values[name] for name in _HEADLINE_INDICES]
-    if (statistics.tst_min or 0) < _SHORT_SLEEP_MIN and rates.count(None) < len(rates):
-        found.append("The indices rest on less than two hours of sleep.")
-    return found
-
-
-def add_indices(document: Document, night: NightIndices) -> None:
+def add_indices(document: Document, night: NightIndices, screen: Callable[[str], str]) -> None:
+    """`screen` takes the identifiers out of a message."""
     document.heading("Breathing, arousals and leg movements", room_pt=200)
-    words = {None: "not available", DETECTED: "detected by the program and not reviewed (*)"}
-    sources = (f"{group.capitalize()}: {words.get(s, s)}." for group, s in night.sources.items())
-    document.text(" ".join(sources))
-    _add_known(document, night, CLINICAL, "Index")
-    _add_known(document, night, BIOMARKERS, "Biomarker")
+    for source, words in _SOURCES.items():
+        if groups := [group for group, found in night.sources.items() if found == source]:
+            document.text(f"{words}: {', '.join(groups)}.")
+    if any(night.sources.values()):
+        _add_known(document, night, CLINICAL, "Index")
+        _add_known(document, night, BIOMARKERS, "Biomarker")
+        document.note(
+            "Rates are per hour of sleep, or of the stage. The biomarkers are those of Brink-Kjaer "
+            "et al. (2020), whose rules link arousals to breathing events and leg movements."
+        )
     names_by_cause = defaultdict(list)
     for name, cause in night.indices.unknown.items():
         names_by_cause[cause].append(INDICES[name].short)
     for cause, names in names_by_cause.items():
-        document.note(f"Not known: {', '.join(names)}. {cause}")
+        document.note(f"{screen(cause)} Not known: {', '.join(names)}.")
     for note in night.indices.notes:
-        document.note(note)
-    document.note(
-        "Rates are per hour of sleep, or of the stage. The biomarkers are those of Brink-Kjaer et "
-        "al. (2020), whose rules link arousals to breathing events and leg movements."
-    )
+        document.note(screen(note))
 
 
 def _add_known(
@@ -145,7 +135,7 @@ def add_conditions(document: Document, findings: Findings) -> None:
         if verdict.outcome is Outcome.UNTESTABLE:
             names_by_cause[verdict.detail].append(verdict.condition)
     for cause, names in names_by_cause.items():
-        document.note(f"Untestable: {'; '.join(names)}. {cause}")
+        document.note(f"{cause} Untestable: {'; '.join(names)}.")
 
 
 def add_flags(document: Document, findings: Findings, *, identifiers: bool) -> None:
