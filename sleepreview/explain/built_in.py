@@ -42,7 +42,7 @@ def _answer(question: Question, facts: EpochFacts) -> Lines:
             yield from _why(facts)
         case Topic.CHANGE:
             yield _verdict(facts.trace)
-            yield from (what_if_text(facts, stage) for stage in others or facts.other_stages)
+            yield from _what_ifs(facts, others or facts.other_stages)
         case Topic.FLAG:
             yield from _why_flagged(facts)
         case Topic.DIFFERENCE:
@@ -56,6 +56,13 @@ def what_if_text(facts: EpochFacts, stage: Stage) -> str:
     if not answer.possible:
         return f"• Not {stage}. {answer.text}"
     return f"• It would be {stage}, by {answer.rule}, with this change: {answer.text}"
+
+
+def _what_ifs(facts: EpochFacts, stages: Sequence[Stage]) -> list[str]:
+    answers = [facts.what_if(stage) for stage in stages]
+    if not any(answer.possible for answer in answers) and len({a.text for a in answers}) == 1:
+        return [answers[0].text]
+    return [what_if_text(facts, stage) for stage in stages]
 
 
 def _check_text(check: Check) -> str:
@@ -97,7 +104,7 @@ def _why_not(facts: EpochFacts, stages: Sequence[Stage]) -> Lines:
     if facts.trace.stage is Stage.UNSCORED:
         yield rule_info(facts.trace.rule).summary
         return
-    if len(stages) == 1:
+    if len(stages) == 1 and facts.what_if(stages[0]).possible:
         yield what_if_text(facts, stages[0]).removeprefix("• ")
     for stage in stages:
         steps = facts.nearest(stage)

@@ -57,7 +57,8 @@ def distance(step: Step) -> float:
 
 
 def deciding_steps(trace: Trace) -> list[Step]:
-    return [step for step in trace.steps if step.met and step.stage is trace.stage]
+    """One, or in a combined staging the rules' own and then the joint one."""
+    return [step for step in trace.steps if step.met]
 
 
 def fingerprint(trace: Trace) -> str:

@@ -76,8 +76,9 @@ def _wrong_verdict(match: re.Match[str], *, holds: bool) -> str:
         return ""
     if holds:
         return "the trace has this rule as met" if _SAID_TO_FAIL.match(reply, match.end()) else ""
-    decides = _SAID_TO_DECIDE.search(before) and not re.search(r"(?i)\b(not|out)\b|n['’]t", before)
-    decides = decides and re.search(rf"(?i){SCORED}|decid|\bis [WNR]", before)
+    gives_a_stage = re.search(rf"(?i){SCORED}|decid|\bis [WNR]", before)
+    denied = re.search(r"(?i)\b(not|out)\b|n['’]t", before)
+    decides = _SAID_TO_DECIDE.search(before) and gives_a_stage and not denied
     said_to_hold = decides or _SAID_TO_HOLD.match(reply, match.end())
     return "the trace does not have this rule as met" if said_to_hold else ""
 

@@ -4,8 +4,10 @@ from dataclasses import replace
 import pytest
 
 from sleepreview.analysis.epoch_facts import epoch_facts
+from sleepreview.analysis.pipeline import analyse
 from sleepreview.domain.errors import Unavailable
 from sleepreview.domain.events import Event, Events
+from sleepreview.domain.span import Span
 from sleepreview.domain.stage import Stage
 from sleepreview.explain.answering import Enquiry, built_in_turn
 from sleepreview.explain.facts import Doubts
@@ -72,6 +74,16 @@ def test_no_text_from_a_file_is_in_it(analysis, facts):
     assert name in earlier[0].answer
     assert name not in prompt.text
     assert prompt.events and all(name in event_id for event_id in prompt.events.values())
+
+
+def test_no_channels_label_is_in_it(simulated_night):
+    recording = simulated_night.recording
+    channels = tuple(replace(one, label=f"Zebedee {one.label}") for one in recording.channels)
+    named = analyse(replace(recording, channels=channels), span=Span(0, 600), use_cache=False)
+    assert any("Zebedee" in event.channel for event in named.events)
+    for index in range(0, 20, 5):
+        prompt = build_prompt(epoch_facts(named, index), "why not W, N1, N2, N3 or R?", ROOMY)
+        assert "Zebedee" not in prompt.text
 
 
 def test_history_is_this_servers_and_this_traces_alone(facts):

@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import QUrl
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from sleepreview.analysis.pipeline import analyse
 from sleepreview.domain.events import Kind
@@ -78,6 +79,32 @@ def test_it_works_with_nothing_set_up(host, pane, ask, shown, dialog):
     assert host.workspace.hypnogram == before and not host.workspace.history.can_undo
     click(pane, "Set up")
     dialog().reject()
+
+
+def choose(button, *entries):
+    button.click()
+    menu = opened = QApplication.activePopupWidget()
+    for entry in entries:
+        [action] = [action for action in menu.actions() if action.text() == entry]
+        menu = action.menu()
+    opened.close()
+    action.trigger()
+
+
+def test_the_menus(host, pane, shown, dialog, qtbot):
+    host.workspace.edit.score(Stage.N2, advance=False)
+    host.workspace.scorings.sign_off()
+    choose(pane.buttons["why not"], "Why not R?")
+    assert "rules for R" in shown()
+    choose(pane.buttons["terms"], "A wave", "spindle")
+    assert "11–16 Hz" in shown()
+    assert host.workspace.scorings.active.signature.intact
+    choose(pane.more, "Show what is sent…")
+    qtbot.waitUntil(lambda: not host.jobs.find("chat.preview"), timeout=120_000)
+    assert "Final stage: N3" in dialog().text.toPlainText() and not dialog().send.isVisible()
+    dialog().reject()
+    choose(pane.more, "Clear this conversation")
+    assert "Built-in" not in shown()
 
 
 def test_a_conversation_belongs_to_its_epoch_and_its_trace(host, pane, shown, night_files):

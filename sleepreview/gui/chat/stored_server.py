@@ -14,7 +14,7 @@ def stored_server(settings: Settings) -> Server | None:
             "url": str(url),
             "model": str(model),
             "context_tokens": int(context_tokens),
-            "timeout_s": int(timeout_s) | float(timeout_s),
+            "timeout_s": int() | float() as timeout_s,
         }:
             try:
                 return Server(base_url(url), model, context_tokens, timeout_s)
