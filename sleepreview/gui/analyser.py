@@ -85,6 +85,13 @@ class Analyser(QObject):
         self._enter(AnalysisState.RUNNING)
         workspace.set_analysis(None)
 
+    def use_profile(self, workspace: Workspace, path: Path | None) -> None:
+        choice = replace(self.choice, profile_path=path)
+        # A bad file is refused here, while the present result still stands.
+        choice.check_profile()
+        self.choice = choice
+        self.start(workspace)
+
     def cancel(self) -> None:
         if job := self._jobs.find(_JOB_KEY):
             job.cancel()

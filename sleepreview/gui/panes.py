@@ -134,9 +134,12 @@ class Panes(QMainWindow):
             self._size_by_default([dock])
         return widget
 
+    def hide_pane(self, pane_id: str) -> None:
+        self._docks[pane_id].hide()
+
     def toggle(self, pane_id: str, night: Night) -> None:
         if pane_id in self._in_view:
-            self._docks[pane_id].hide()
+            self.hide_pane(pane_id)
         else:
             self.reveal(pane_id, night)
 

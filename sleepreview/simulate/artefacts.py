@@ -33,7 +33,7 @@ def _movement(event: Event, rng: Generator) -> Floats:
         + 42 * plateau(times_s, 0.4, 0.8) * (pull + wander(times_s, 0.35, rng))
         for _ in HEAD
     ]
-    return np.stack(rows)
+    return np.stack(rows) * event.properties.get("vigour", 1.0)
 
 
 def _fault(event: Event, rng: Generator) -> Floats:

@@ -1,7 +1,7 @@
 """A seeded, simulated night of polysomnography whose stages and events are known."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -16,7 +16,7 @@ from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Channel, Recording
 from sleepreview.domain.role import Role
 from sleepreview.domain.scoring import Scoring
-from sleepreview.domain.stage import AASM_STAGES, epoch_count
+from sleepreview.domain.stage import AASM_STAGES, EPOCH_S, epoch_count
 from sleepreview.simulate import montage
 from sleepreview.simulate.architecture import draw_hypnogram
 from sleepreview.simulate.artefacts import add_artefacts
@@ -59,18 +59,21 @@ def simulate_night(
     duration_s: float = NIGHT_S,
     stages: Iterable[str] | None = None,
     disturbed: bool = True,
+    major_movements: Sequence[int] = (),
     progress: Progress | None = None,
 ) -> SimulatedNight:
     """A night of whole epochs: one for each of `stages`, or enough to fill `duration_s`.
 
     Without `disturbed` there are no apneas, leg movements or electrode faults, and no arousals
-    but those that a change of stage needs.
+    but those that a change of stage needs. `major_movements` hide the epochs at those indices.
     """
     progress = progress or Progress()
     progress.report(0, "Simulating sleep")
     planning, drawing, scoring = np.random.default_rng(seed).spawn(3)
     script = Script(_hypnogram(duration_s, stages, planning))
     plan_stage_changes(script, planning)
+    for index in major_movements:
+        script.add(Kind.MOVEMENT, index * EPOCH_S + 3, 23, vigour=3)
     if disturbed:
         plan_disturbances(script, planning)
     plan_microstructure(script, planning)
@@ -79,7 +82,7 @@ def simulate_night(
     progress.report(0.2, "Simulating the EEG and EOG")
     head = tuple(_head_channels(script, drawing))
     progress.report(0.6, "Simulating the heart, muscles and breathing")
-    recipe = f"{seed} {disturbed} {' '.join(script.hypnogram)}"
+    recipe = f"{seed} {disturbed} {' '.join([*script.hypnogram, *map(str, major_movements)])}"
     channels = (
         *head,
         *_body_channels(script, beats_s, breathing, drawing),

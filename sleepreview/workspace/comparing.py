@@ -79,15 +79,13 @@ class Comparing:
     def sides(self) -> list[Side]:
         """Every hypnogram that has a scored epoch."""
         workspace = self._workspace
-        scorings = workspace.scorings.all
-        names = [scoring.name for scoring in scorings if scoring.kind is ScoringKind.IMPORTED]
-        sides = [Side(s.id, _short(s.name, names), s.hypnogram, _voter(s)) for s in scorings]
+        sides = _scorings(workspace)
         if analysis := workspace.analysis:
             title = self._method_titles[analysis.method]
             sides.append(Side(METHOD, title, analysis.staging.hypnogram))
         for key, opinion in workspace.layers.opinions.items():
             sides.append(Side(f"opinion:{key}", opinion.name, opinion.hypnogram))
-        return [side for side in sides if set(side.hypnogram) - {Stage.UNSCORED}]
+        return list(filter(_has_stages, sides))
 
     def choose_scored(self, side_id: str) -> None:
         """The scoring that is being worked on is followed, also into its corrected copy."""
@@ -106,8 +104,7 @@ class Comparing:
         if len(sides) < 2:
             return None
         active_id = self._workspace.scorings.active.id
-        # The newest correction of an import votes in its place.
-        voters = tuple({side.voter: side for side in sides.values() if side.voter}.values())
+        voters = voters_of(self._workspace)
         scored = sides.pop(next(key for key in (self.scored_id, active_id, *sides) if key in sides))
         if self.reference_id in sides:
             references: tuple[Side, ...] = (sides[self.reference_id],)
@@ -129,6 +126,22 @@ class Comparing:
         if pairing.reference_id == self._workspace.scorings.active.id:
             return pairing.result.scored[index]
         return pairing.result.consensus.hypnogram[index]
+
+
+def voters_of(workspace: Workspace) -> tuple[Side, ...]:
+    """The people's scorings. The newest correction of an import votes in its place."""
+    sides = filter(_has_stages, _scorings(workspace))
+    return tuple({side.voter: side for side in sides if side.voter}.values())
+
+
+def _scorings(workspace: Workspace) -> list[Side]:
+    scorings = workspace.scorings.all
+    names = [scoring.name for scoring in scorings if scoring.kind is ScoringKind.IMPORTED]
+    return [Side(s.id, _short(s.name, names), s.hypnogram, _voter(s)) for s in scorings]
+
+
+def _has_stages(side: Side) -> bool:
+    return bool(set(side.hypnogram) - {Stage.UNSCORED})
 
 
 def _short(name: str, imported: Sequence[str]) -> str:

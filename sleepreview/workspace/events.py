@@ -40,14 +40,14 @@ class EventSet:
         self._sources: list[Events] = []
         self._corrected = Corrected(_NONE)
         self._edits: Mapping[str, EventEdit] | None = None
-        self._all = _NONE
+        self._all = self._uncovered = _NONE
         self._selected_id = ""
         self._highlighted: frozenset[str] = frozenset()
 
     @property
     def all(self) -> Events:
         if self._access.hidden:
-            return _NONE
+            return self._uncovered
         active = self._scorings.active
         sources = [self._detected, active.base_events, self._annotations, *self._layers.values()]
         sources = [source for source in sources if source]
@@ -63,6 +63,11 @@ class EventSet:
 
     def set_detected(self, events: Events | None) -> None:
         self._detected = _NONE if events is None else events
+
+    def uncover(self, events: Events = _NONE) -> None:
+        """Show these, and no others, during practice: the waves behind an answer just given."""
+        self._uncovered = events
+        self.sources_changed.emit()
 
     def set_proposals(self, layer: str, events: Events) -> None:
         """Offer events for the user to accept, move or reject. Their ids become `layer:id`."""
@@ -153,7 +158,7 @@ class EventSet:
 
     @property
     def highlighted(self) -> frozenset[str]:
-        return frozenset() if self._access.hidden else self._highlighted
+        return frozenset() if self._access.hidden and not self._uncovered else self._highlighted
 
     def highlight(self, event_ids: Iterable[str]) -> None:
         if (wanted := frozenset(event_ids)) != self._highlighted:

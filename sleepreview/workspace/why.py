@@ -15,7 +15,7 @@ from sleepreview.domain.trace import Origin, Step, Trace
 if TYPE_CHECKING:
     from sleepreview.analysis.pipeline import Analysis
 
-_WHOSE = {
+WHOSE = {
     Origin.MANUAL: "AASM rule",
     Origin.OURS: "our rule",
     Origin.PAPER: "paper’s rule",
@@ -30,6 +30,7 @@ class Style(Enum):
     HEADING = auto()
     RULE = auto()
     SUMMARY = auto()
+    PARAGRAPH = auto()
     CHECK = auto()
     NOTE = auto()
     NEWS = auto()
@@ -65,17 +66,17 @@ def why_lines(
     deciding = [step for step in trace.steps if step.met and step.stage is trace.stage][::-1]
     lines = [_verdict(trace)]
     for step in deciding:
-        lines += _step_lines(step, whole=True, deciding=True)
+        lines += step_lines(step, whole=True, deciding=True)
     notes = (*_probabilities(analysis.staging.opinion, index), *trace.notes)
     lines += [Line(Style.NOTE, note) for note in notes if note not in analysis.warnings]
-    against = sorted(analysis.why_not(index, asked), key=_distance)[:most] if asked else []
+    against = sorted(analysis.why_not(index, asked), key=distance)[:most] if asked else []
     listed = set(map(_name, (*deciding, *against)))
     others = [step for step in trace.steps if _name(step) not in listed]
     for title, steps in ((f"Why not {asked}", against), ("Also tried, in order", others)):
         if steps:
             lines.append(Line(Style.HEADING, title))
         for step in steps:
-            lines += _step_lines(step, whole=_name(step) == opened)
+            lines += step_lines(step, whole=_name(step) == opened)
     # What holds for every epoch comes last, where it is not read a thousand times.
     if general := [Line(Style.NOTE, note) for note in trace.notes if note in analysis.warnings]:
         lines += [Line(Style.HEADING, "For the whole night"), *general]
@@ -93,7 +94,8 @@ def restaged_text(indices: Sequence[int], hypnogram: Hypnogram) -> str:
     return f"The event edit restaged {count}: {', '.join(runs[:_LISTED_RUNS])}{more}."
 
 
-def _distance(step: Step) -> tuple[int, int]:
+def distance(step: Step) -> tuple[int, int]:
+    """Sorts the rule that is nearest to holding first."""
     return sum(not check.met for check in step.checks), -sum(check.met for check in step.checks)
 
 
@@ -114,12 +116,12 @@ def _verdict(trace: Trace) -> Line:
     return Line(Style.VERDICT, text, sure, trace.stage, deciding=True)
 
 
-def _step_lines(step: Step, *, whole: bool, deciding: bool = False) -> Iterator[Line]:
+def step_lines(step: Step, *, whole: bool, deciding: bool = False) -> Iterator[Line]:
     # The rules are loaded with the analysis, after the first page is drawn.
     from sleepreview.rules.catalogue import rule_info
 
     line = partial(Line, deciding=deciding, key=(_name(step),), events=step.events)
-    yield line(Style.RULE, step.rule, _WHOSE[step.origin], None if deciding else step.stage)
+    yield line(Style.RULE, step.rule, WHOSE[step.origin], None if deciding else step.stage)
     if whole:
         yield line(Style.SUMMARY, rule_info(step.rule).summary)
     for check in step.checks:

@@ -136,11 +136,7 @@ def _choose_profile(host: Host) -> None:
 
 
 def _use_profile(host: Host, path: Path | None) -> None:
-    choice = replace(host.analyser.choice, profile_path=path)
-    # A bad file is refused here, while the present result still stands.
-    choice.check_profile()
-    host.analyser.choice = choice
-    _start(host)
+    host.analyser.use_profile(host.workspace, path)
 
 
 def _show_state(host: Host, button: QToolButton) -> None:

@@ -43,6 +43,7 @@ _LOOKS = {
     Style.HEADING: _Look("muted", bold=True, above=10, below=0),
     Style.RULE: _Look("muted", above=4),
     Style.SUMMARY: _Look("text", below=4),
+    Style.PARAGRAPH: _Look("text", 1.1, above=2, below=8),
     Style.CHECK: _Look("text"),
     Style.NOTE: _Look("muted", above=5, below=0),
     Style.NEWS: _Look("accent", above=6, below=6),

@@ -1,0 +1,27 @@
+"""Values that the files of lessons, exercises and results have in common."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, StringConstraints
+
+from sleepreview.domain.stage import AASM_STAGES, Stage
+
+FORMAT_VERSION = 1
+
+
+def _known_version(version: int) -> int:
+    if version != FORMAT_VERSION:
+        raise ValueError(f"this release reads version {FORMAT_VERSION} only")
+    return version
+
+
+def _aasm_stage(value: object) -> str:
+    name = str(value).strip().upper()
+    if name not in AASM_STAGES:
+        raise ValueError(f"“{value}” is not one of {', '.join(AASM_STAGES)}")
+    return name
+
+
+Version = Annotated[int, AfterValidator(_known_version)]
+AasmStage = Annotated[Stage, BeforeValidator(_aasm_stage)]
+Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
