@@ -90,6 +90,10 @@ class Analysis:
         answer = what_if(self._engine, index, stage)
         if self._yasa is None or not answer.possible:
             return answer
+        if self.staging.hypnogram[index] is stage:
+            return WhatIf(index, stage, True, f"It is {stage} already.", self.staging.rules[index])
+        if not (answer.add or answer.remove):
+            return WhatIf(index, stage, False, f"The rules give {stage}, but YASA outweighs them.")
         tried = self.with_events(self.events.edited(add=answer.add, remove=answer.remove))
         if tried.staging.hypnogram[index] is stage:
             return answer

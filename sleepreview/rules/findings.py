@@ -23,7 +23,10 @@ _BELIEF_WITH_NONE = 0.05
 
 
 class Change(NamedTuple):
-    """An edit of the events that turns a finding's verdict. `size_s` ranks the alternatives."""
+    """An edit of the events that turns a finding's verdict. `size_s` ranks the alternatives.
+
+    `text` may hold `{}` for the size, so that two changes of one kind can be said as one.
+    """
 
     text: str
     size_s: float
@@ -148,7 +151,7 @@ class Filling(Finding):
     def _grown(self, seconds: float) -> Change:
         gaps = _first(_gaps(self.evidence.stretches(self.sign), self.evidence.span), seconds)
         added = tuple(self.sign.new_event(gap.start_s, gap.duration_s) for gap in gaps)
-        return Change(f"{seconds:.1f} s more of {self.sign.name}", seconds, added)
+        return Change(f"{{}} s more of {self.sign.name}", seconds, added)
 
     def _shrunk(self, seconds: float) -> Change:
         *_, last = _first(self.evidence.stretches(self.sign), seconds)
@@ -156,7 +159,7 @@ class Filling(Finding):
         cut = Span(self.evidence.span.start_s - reach_s, last.stop_s + reach_s)
         hit = [event for event in self.events if event.onset_s < cut.stop_s]
         rest = tuple(piece for event in hit for piece in _outside(event, cut))
-        text = f"{seconds:.1f} s less of {self.sign.name}"
+        text = f"{{}} s less of {self.sign.name}"
         return Change(text, seconds, rest, tuple(event.id for event in hit))
 
 

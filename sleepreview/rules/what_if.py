@@ -86,6 +86,9 @@ def _difference(
 
 
 def _sentence(changes: tuple[Change, ...]) -> str:
-    *others, last = (change.text for change in changes)
+    sizes_s: dict[str, float] = {}
+    for change in changes:
+        sizes_s[change.text] = sizes_s.get(change.text, 0.0) + change.size_s
+    *others, last = (text.format(f"{size_s:.1f}") for text, size_s in sizes_s.items())
     text = f"{', '.join(others)}, and {last}" if others else last
     return f"{text[0].upper()}{text[1:]}."

@@ -51,6 +51,12 @@ def test_the_way_out_of_n3_takes_no_more_than_it_must():
     assert answer.text == "1.5 s less of slow waves."
 
 
+def test_two_changes_of_one_kind_are_said_as_one():
+    deep = [("slow_wave", 0, 15)]
+    answer = what_if(staged(deep, deep, deep, deep), 2, Stage.N2)
+    assert answer.text == "10.6 s less of slow waves."
+
+
 @given(nights(3), st.data())
 def test_applying_an_answer_gives_that_stage(stager, data):
     index = data.draw(st.integers(0, len(stager.stages) - 1))
