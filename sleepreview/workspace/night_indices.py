@@ -1,7 +1,7 @@
 """The open night's breathing and leg proposals, their links, and the indices that count them."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING
 from weakref import WeakValueDictionary
@@ -17,7 +17,7 @@ from sleepreview.analysis.indices import (
 from sleepreview.domain.arrays import Bools
 from sleepreview.domain.events import Event, Events, Kind
 from sleepreview.domain.hypnogram import Hypnogram
-from sleepreview.domain.stage import index_at
+from sleepreview.domain.stage import Stage, index_at
 from sleepreview.domain.trace import Check
 from sleepreview.explain.event_reasons import event_reasons
 from sleepreview.measures.coupling import couple
@@ -25,6 +25,7 @@ from sleepreview.measures.indices import night_indices
 from sleepreview.measures.scored_kinds import GROUPS, scored_groups
 from sleepreview.review.event_edits import EventOrigin
 from sleepreview.workspace import arousal_proposals
+from sleepreview.workspace.event_tally import Tally
 from sleepreview.workspace.jumps import JumpFilter
 from sleepreview.workspace.signal import Signal
 from sleepreview.workspace.workspace import Workspace
@@ -37,37 +38,6 @@ HYPOPNEA_RULES = {"3": "3% fall or arousal", "4": "4% fall"}
 _AROUSALS = "arousals"
 
 
-@dataclass(frozen=True, eq=False)
-class Tally:
-    """One group of events. Open proposals never count beside an imported scoring of their group.
-
-    `searched` is empty unless the detector's silence can be taken for an absence of events.
-    """
-
-    scored: Events
-    proposed: Events
-    origins: Counter[str]
-    counts_proposed: bool
-    searched: dict[str, Bools]
-    failures: dict[str, str]
-
-    @property
-    def counted(self) -> Events:
-        return self.scored + self.proposed if self.counts_proposed else self.scored
-
-    @property
-    def text(self) -> str:
-        parts = [f"{count} {origin}" for origin, count in self.origins.items()]
-        if self.proposed and self.counts_proposed:
-            parts.append(f"{len(self.proposed)} proposed")
-        text = ", ".join(parts)
-        if self.proposed and not self.counts_proposed:
-            return f"{text or 'none scored'}; {len(self.proposed)} proposed, not counted"
-        if text or self.searched:
-            return text or "none"
-        return "could not be looked for" if self.failures else "not scored"
-
-
 class NightEvents:
     """`update` brings proposals and links up to date. The window calls it after a pause."""
 
@@ -77,6 +47,7 @@ class NightEvents:
         self.found: Breathing | None = None
         self._workspace = workspace
         self._offered = Events()
+        self._updated_for: tuple[object, ...] = ()
         self._imported: tuple[object, object, list[str]] = None, None, []
         self._last: tuple[Breathing, object, Breathing] | None = None
         workspace.recording_changed.connect(self.withdraw)
@@ -111,12 +82,13 @@ class NightEvents:
 
     def update(self) -> None:
         workspace = self._workspace
-        if not workspace.concealed:
+        if not workspace.concealed and self._inputs() != self._updated_for:
             if found := self._judged():
                 self._propose(self._not_yet_scored(found.events))
             shown = Events(chain(*(t.scored + t.proposed for t in self.tallies().values())))
             if (links := couple(shown).links) != (workspace.layers.links.get(LAYER) or ()):
                 workspace.layers.links.set(LAYER, links)
+            self._updated_for = self._inputs()
         self.changed.emit()
 
     def open_ids(self, kind: str) -> list[str]:
@@ -168,17 +140,30 @@ class NightEvents:
         by_program = analysis is not None and self.staged_by_program
         return analysis.staging.hypnogram if analysis and by_program else self._workspace.hypnogram
 
+    @property
+    def _wake(self) -> bytes:
+        return self._hypnogram.mask(Stage.W).tobytes()
+
+    def _inputs(self) -> tuple[object, ...]:
+        """Most stage keys change none of these, and a severe night takes a while to couple."""
+        workspace, active = self._workspace, self._workspace.scorings.active
+        opinion = workspace.layers.opinions.get(arousal_proposals.WAKE)
+        events = workspace.events.all, active.event_edits, active.base_events
+        return self.found, self._wake, self.rule, opinion, workspace.analysis, *events
+
     def _judged(self) -> "Breathing | None":
         """With today's stages, arousals and rule."""
         if self.found is None:
             return None
         tally = self._arousals(count_proposals=True)
         arousals = tally.counted if tally.searched or tally.scored else None
-        now = self._hypnogram, arousals, self.rule
+        now = self._wake, arousals, self.rule
         last = self._last if self._last and self._last[0] is self.found else None
         if last is None or last[1] != now:
             settings = self.found.settings.with_rule(self.rule)
-            judged = replace(self.found, hypnogram=now[0], arousals=arousals, settings=settings)
+            judged = replace(
+                self.found, hypnogram=self._hypnogram, arousals=arousals, settings=settings
+            )
             last = self._last = self.found, now, judged
         return last[2]
 

@@ -274,3 +274,10 @@ def test_real_montages_have_the_sensors_and_no_apnea(real_data, name):
     found = detect_breathing(open_recording(real_data / "montages" / name), use_cache=False)
     assert {"apnea", "hypopnea", "desaturation"} <= found.searched.keys()
     assert not named(found, "apnea", "desaturation")
+
+
+def test_a_real_thermistor_is_searched_only_while_it_was_worn(real_data):
+    recording = open_recording(real_data / "nights" / "SC4001E0-PSG.edf")
+    searched = detect_breathing(recording, use_cache=False).searched["apnea"]
+    assert searched[1020:1780].mean() > 0.98
+    assert np.r_[searched[:1000], searched[1800:]].mean() < 0.1
