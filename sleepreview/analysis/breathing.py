@@ -69,13 +69,19 @@ class Breathing:
         return failures
 
     @property
+    def uncountable(self) -> Mapping[str, str]:
+        """Why a kind can give no index. Without SpO2, too many hypopneas are missed for one."""
+        failures = dict(self.failures)
+        if cause := failures.get(Kind.DESATURATION):
+            failures.setdefault(Kind.HYPOPNEA.value, f"Counting hypopneas needs SpO2. {cause}")
+        return failures
+
+    @property
     def searched(self) -> dict[str, Bools]:
-        """For each kind that was looked for, the epochs in which its sensors worked."""
+        """For each kind that can be counted, the epochs in which its sensors worked."""
         masks = dict(self._found.arrays)
-        if Kind.APNEA in masks and Kind.HYPOPNEA not in self.failures:
-            # Where the oximeter failed, an arousal can still confirm one.
-            oxygen = masks[Kind.APNEA] if self._by_arousals else masks[Kind.DESATURATION]
-            masks[Kind.HYPOPNEA] = masks[Kind.APNEA] & oxygen
+        if Kind.APNEA in masks and Kind.DESATURATION in masks:
+            masks[Kind.HYPOPNEA.value] = masks[Kind.APNEA] & masks[Kind.DESATURATION]
         return masks
 
     @property
@@ -86,7 +92,7 @@ class Breathing:
     def warnings(self) -> tuple[str, ...]:
         """What makes the apneas and hypopneas less sure than usual."""
         warnings = list(self.sensor_warnings)
-        if Kind.HYPOPNEA in self.searched:
+        if Kind.APNEA in self.searched and Kind.HYPOPNEA not in self.failures:
             if Kind.DESATURATION in self.failures:
                 warnings.append("Without SpO2, only hypopneas that end in an arousal are found.")
             elif self.settings.hypopnea.takes_arousals and not self._by_arousals:

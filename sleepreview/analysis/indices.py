@@ -77,8 +77,8 @@ def indices_of(
                 progress=progress.part(0.7, 1),
             )
             for kind in kinds:
-                if kind in found.failures:
-                    detection.failures[kind] = found.failures[kind]
+                if kind in found.uncountable:
+                    detection.failures[kind] = found.uncountable[kind]
                 else:
                     detection.take(kind, found.events, found.searched[kind])
             detection.notes += found.warnings if Kind.APNEA in kinds else ()

@@ -107,7 +107,7 @@ class NightEvents:
     def tallies(self) -> dict[str, Tally]:
         found = None if self._workspace.concealed else self._judged()
         offered = self._workspace.events.proposals(LAYER)
-        searched, failures = (found.searched, dict(found.failures)) if found else ({}, {})
+        searched, failures = (found.searched, dict(found.uncountable)) if found else ({}, {})
         return {
             group: self._arousals()
             if group == _AROUSALS

@@ -161,7 +161,9 @@ def test_could_not_run_is_not_found_nothing():
     quiet = detect(breaths("airflow"), oxygen(), leg())
     assert (len(quiet.events), quiet.failures, quiet.searched.keys()) == (0, {}, set(KINDS))
     assert "SpO2 or arousals" in detect(breaths("airflow")).failures["hypopnea"]
-    assert "hypopnea" not in detect(breaths("airflow"), arousals=Events()).failures
+    by_arousals = detect(breaths("airflow"), arousals=Events())
+    assert "hypopnea" not in by_arousals.failures
+    assert "needs SpO2" in by_arousals.uncountable["hypopnea"]
     assert "hypopnea" in detect(breaths("airflow"), arousals=Events(), rule="4").failures
 
 

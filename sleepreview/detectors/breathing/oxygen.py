@@ -29,7 +29,7 @@ def find_desaturations(
     channels = recording.with_role(Role.SPO2)
     if not channels:
         raise Unavailable("There is no SpO2 channel.")
-    readings = {c.label: _cleaned(read_steps(c, stretch, 1), settings) for c in channels}
+    readings = {c.label: cleaned_saturation(read_steps(c, stretch, 1), settings) for c in channels}
     known = {label: np.isfinite(spo2).mean() for label, spo2 in readings.items()}
     if not any(known.values()):
         raise Unavailable(f"{', '.join(known)} holds no saturation in percent.")
@@ -45,7 +45,7 @@ def find_desaturations(
     return Findings(events, np.isfinite(spo2))
 
 
-def _cleaned(values: Floats, settings: OxygenSettings) -> Floats:
+def cleaned_saturation(values: Floats, settings: OxygenSettings) -> Floats:
     """Percent each second, NaN in dropouts."""
     nothing = np.full(len(values), np.nan)
     live = values[values > 0]

@@ -163,12 +163,11 @@ class _Breathing:
         if not found.searched:
             self._tell(" ".join(dict.fromkeys(found.failures.values())))
             return
-        tallies = self._events.tallies().values()
-        failed = {kind for tally in tallies for kind in tally.failures}
-        counts = (
-            f"{plural} {'not possible' if kind in failed else len(self._events.open_ids(kind))}"
-            for kind, plural in _PLURALS.items()
-        )
+        counts = []
+        for kind, plural in _PLURALS.items():
+            count = len(self._events.open_ids(kind))
+            possible = count or kind not in found.failures
+            counts.append(f"{plural} {count if possible else 'could not be looked for'}")
         self._host.say(f"Proposed: {', '.join(counts)}.")
 
     def _failed(self, error: SleepreviewError) -> None:
