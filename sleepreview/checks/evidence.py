@@ -27,6 +27,7 @@ _SCORER_WEIGHT = 0.5
 _HALF_TRUSTED_EPOCHS = 100
 # The stagers' share in the labels, so that a stage which the scorer never used can be found.
 _STAGERS_SHARE = 0.1
+_OPINION_QUOTED_FROM = 0.8
 _NEVER_IMPOSSIBLE = 0.005
 
 
@@ -62,12 +63,14 @@ class Voice(NamedTuple):
     """A source's chance for each of the five stages, NaN where it is silent.
 
     `subject` starts its sentence: "The rules give". A model that knows only wake and sleep gives
-    its chance of sleep to each stage of sleep.
+    its chance of sleep to each stage of sleep. Below `quoted_from`, its word is not given as a
+    reason.
     """
 
     subject: str
     chances: Floats
     opinion: Opinion | None = None
+    quoted_from: float = 0.0
 
 
 class Weighed(NamedTuple):
@@ -81,7 +84,10 @@ class Weighed(NamedTuple):
 
 def weigh(hypnogram: Hypnogram, evidence: Evidence) -> Weighed:
     count, stagers = len(hypnogram), _stagers(evidence)
-    opinions = [_voice(f"“{o.name}” gives", o, count) for o in evidence.opinions]
+    opinions = [
+        _voice(f"“{opinion.name}” gives", opinion, count)._replace(quoted_from=_OPINION_QUOTED_FROM)
+        for opinion in evidence.opinions
+    ]
     by_stagers = sum((_log(voice.chances) for voice in stagers), np.zeros((count, 5)))
     looks = _looks(hypnogram, evidence, by_stagers)
     known = np.isfinite(looks[:, :1])

@@ -53,7 +53,7 @@ class Reasons:
         for voice in self._weighed.voices:
             ours, theirs = (_chance(voice.chances[index], stage) for stage in (scored, suggested))
             narrow = theirs < ours < _NARROW_RATIO * theirs
-            if narrow and not _dissent(voice, index, scored):
+            if narrow and ours == voice.chances[index].max() and not voice.quoted_from:
                 said.append(
                     f"{voice.subject} {scored} only {ours:.0%}, and {suggested} {theirs:.0%}."
                 )
@@ -90,7 +90,7 @@ def _chance(chances: Floats, stage: Stage) -> float:
 def _dissent(voice: Voice, index: int, scored: Stage) -> str:
     chances = voice.chances[index].tolist()
     best = max(chances)
-    if np.isnan(best):
+    if np.isnan(best) or best < voice.quoted_from:
         return ""
     stage = AASM_STAGES[chances.index(best)]
     if voice.opinion is not None:

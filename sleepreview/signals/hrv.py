@@ -122,7 +122,10 @@ def _pyhrv() -> tuple[_Measure, _Measure]:
     def by_frequency(intervals_ms: Floats) -> tuple[float, float]:
         bands = {"ulf": None, "vlf": (0.0, BANDS_HZ["lf"][0]), **BANDS_HZ}
         # Any other mode opens a figure.
-        found = frequency_domain.welch_psd(intervals_ms, fbands=bands, show=False, mode="dev")[0]
+        with warnings.catch_warnings():
+            # It asks for segments longer than the window, and so gets the window.
+            warnings.filterwarnings("ignore", "nperseg")
+            found = frequency_domain.welch_psd(intervals_ms, fbands=bands, mode="dev")[0]
         _, low, high = found["fft_abs"]
         return low, high
 

@@ -23,6 +23,8 @@ from sleepreview.workspace.signal import Signal
 from sleepreview.workspace.workspace import Workspace
 
 _MARKERS = "flags"
+# These models are shown, but are too often wrong to put a scorer in doubt.
+_TOO_WEAK = ("wearable/sleepic", "wearable/images")
 
 
 class NightChecks:
@@ -101,7 +103,7 @@ class NightChecks:
         evidence = replace(
             self._evidence,
             signals=self.signals,
-            opinions=tuple(workspace.layers.opinions.values()),
+            opinions=[o for key, o in workspace.layers.opinions.items() if key not in _TOO_WEAK],
             scorers=self._scorers,
             flags=self.flags,
             unsure=workspace.scorings.active.unsure,

@@ -149,6 +149,17 @@ def test_another_scorer_counts_but_the_original_of_a_correction_does_not(open_ni
     assert "Kim has R." in queue.entry(70).reasons
 
 
+def test_an_opinion_counts_unless_its_model_is_a_weak_one(open_night):
+    workspace, checks = open_night()
+    dissenting = opinion_of(TRUTH.with_stages({42: Stage.W}))
+    before = checks.queue.priority[42]
+    workspace.layers.opinions.set("wearable/images", dissenting)
+    assert ranked(checks).queue.priority[42] == before
+    workspace.layers.opinions.set("wake", dissenting)
+    assert ranked(checks).queue.priority[42] != before
+    assert checks.queue.entry(42).reasons == ("“yasa” gives W (100%).",)
+
+
 def with_movement(checks):
     movement = np.where(TRUTH.mask(Stage.W), 10.0 + np.arange(len(TRUTH)), 0)
     checks.set_signals({"AC": movement}, load_conditions())
