@@ -70,7 +70,7 @@ def test_a_table_gives_what_check_gives_and_its_summaries(cohort, run, table, ou
 
 
 def test_an_interrupted_run_goes_on_to_the_same_results(cohort, table, out, tmp_path, no_figures):
-    progress = Progress(lambda _, label: label.startswith("4 of") and progress.cancel())
+    progress = Progress(lambda _, label: label.startswith("2 of") and progress.cancel())
     with pytest.raises(Cancelled):
         run_cohort(CohortRequest(table, out, jobs=1), progress)
     assert not contents(out)

@@ -1,3 +1,4 @@
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -6,14 +7,19 @@ from pypdf import PdfReader
 
 from sleepreview.analysis import deep_arousals
 from sleepreview.domain.events import Event, Events, Kind
+from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.opinion import Opinion
 from sleepreview.domain.progress import Progress
+from sleepreview.domain.recording import Channel, Recording
+from sleepreview.domain.role import Role
+from sleepreview.domain.scoring import Scoring
 from sleepreview.domain.stage import Stage
-from sleepreview.formats.scoring import read_scoring
+from sleepreview.formats.scoring import read_scoring, write_scoring
 from sleepreview.measures.index_names import BIOMARKERS
 from sleepreview.reports.findings import Choices
 from sleepreview.reports.night import changes
 from sleepreview.reports.night.content import report_from_files
+from sleepreview.reports.night.oxygen import night_saturation, oxygen_text
 from sleepreview.workspace.night_indices import events_of
 from sleepreview.workspace.workspace import Workspace
 from tests.reports.pdfs import pages_of, text_of
@@ -46,13 +52,15 @@ def reviewed(simulated_files):
 
 
 def test_a_report_has_every_part(report, simulated_files, simulated_night):
-    recording, scoring = simulated_files
+    recording, scoring = simulated_files[0], simulated_files[1].with_suffix(".tsv")
+    write_scoring(simulated_night.truth, scoring, to="bids")
     path = report(recording, "--scoring", scoring)
     text, asleep = text_of(path), simulated_night.truth.hypnogram.mask(Stage.SLEEP).sum()
     assert f"Total sleep time {asleep / 2:.1f} min" in text
     for part in ("From a scoring file", "The spectrogram is of", "[HR] Awake > NREM", "Open flags"):
         assert part in text
     assert all(index.short in text for index in BIOMARKERS.values())
+    assert "SpO₂ in sleep: mean 9" in text
     assert "Not signed off" in text and "Versions sleepreview" in text
     assert all("SIMULATED" in page for page in pages_of(path))
     assert len(PdfReader(path).pages[0].images) == 1
@@ -118,6 +126,14 @@ def test_open_proposals_count_beside_those_that_a_person_settled(simulated_files
     findings = report_from_files(simulated_files[0], None, Choices(), Progress()).findings
     assert findings.indices.indices.values["arousal_index"] == 10
     assert (findings.indices.sources["arousals"], findings.hypopnea_rule) == ("detected", "4")
+
+
+def test_oxygen_counts_sleep_only_and_no_dropout():
+    values = np.r_[[80] * 28, 83, 86, [89] * 30, 92, [95] * 24, [0] * 20, [95] * 45]
+    channel = Channel.of("SpO2", values, rate_hz=1, role=Role.SPO2, unit="%")
+    saturation = night_saturation(Recording(Path("a.edf"), 150, (channel,)), Progress())
+    text = oxygen_text(saturation, Scoring("", Hypnogram.of(["W", "N2", "N2", "N2", "N2"])))
+    assert "lowest 89%, under 90% for 0.5 min" in text
 
 
 def test_a_report_never_replaces_anything_but_a_pdf(run, simulated_files):

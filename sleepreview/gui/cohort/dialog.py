@@ -50,9 +50,9 @@ class CohortDialog(QDialog):
         self.form, self.tabs = CohortForm(host), QTabWidget()
         self.status = plain_label("A run that was interrupted goes on where it stopped.", wrap=True)
         self.start = QPushButton("Run", autoDefault=False)
-        self._bar = QProgressBar(textVisible=False, visible=False)
-        self._pdf = QPushButton("Open the PDF", autoDefault=False, enabled=False)
-        self._folder = QPushButton("Open the folder", autoDefault=False, enabled=False)
+        self._bar = QProgressBar(textVisible=False)
+        self._pdf = QPushButton("Open the PDF", autoDefault=False)
+        self._folder = QPushButton("Open the folder", autoDefault=False)
         self._ticker = QTimer(self, interval=200)
         buttons = QHBoxLayout()
         buttons.addWidget(self.start)
@@ -68,6 +68,9 @@ class CohortDialog(QDialog):
         self._pdf.clicked.connect(lambda: self._show_file(PDF))
         self._folder.clicked.connect(lambda: self._show_file(""))
         self._ticker.timeout.connect(self._follow)
+        self._bar.hide()
+        self._pdf.setEnabled(False)
+        self._folder.setEnabled(False)
         fit_to_parent(self, 980, 720)
 
     def _start_or_stop(self) -> None:

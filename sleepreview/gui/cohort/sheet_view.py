@@ -65,7 +65,6 @@ class SheetView(QTableView):
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.setShowGrid(False)
-        self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
@@ -78,6 +77,11 @@ class SheetView(QTableView):
         self.setSortingEnabled(True)
         self.resizeColumnsToContents()
         self.activated.connect(self._choose)
+        self.clicked.connect(self._unfold)
+
+    def _unfold(self, index: QModelIndex) -> None:
+        """A click shows the whole of a long note."""
+        self.resizeRowToContents(index.row())
 
     def _choose(self, index: QModelIndex) -> None:
         self.chosen.emit(self._sheet.order[index.row()])

@@ -1,13 +1,13 @@
 """The cohort's figures. They name nights by their number, which identifies no one."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sleepreview.domain.arrays import Ints
 from sleepreview.measures.index_names import BIOMARKERS
 from sleepreview.reports.cohort.sleepiness import Sleepiness
-from sleepreview.reports.cohort.summary import ALL, OUTCOMES, VIOLATED, Cohort
+from sleepreview.reports.cohort.summary import ALL, OUTCOMES, Cohort
 from sleepreview.reports.colours import ACCENT, MUTED, OUTCOME_FILLS, WASH
 from sleepreview.reports.drawing import LABEL_PT, new_figure, png
 from sleepreview.reports.fonts import figure_labels
@@ -43,7 +43,8 @@ def _heatmap(cohort: Cohort) -> "Figure":
     """From the best score down, with like patterns together."""
     nights = np.flatnonzero(cohort.done)
     outcomes = cohort.outcomes[nights]
-    order = np.lexsort((*outcomes.T[::-1], (outcomes == VIOLATED).sum(axis=1)))
+    shares = np.nan_to_num([cohort.score(night).share for night in nights.tolist()], nan=-1)
+    order = np.lexsort((*outcomes.T[::-1], -shares))
     figure = new_figure(2.1 + min(0.13 * len(nights) + 0.2, 4.2))
     axes = figure.subplots()
     _verdict_cells(axes, outcomes[order], cohort)
@@ -72,7 +73,7 @@ def _verdict_cells(axes: "Axes", outcomes: Ints, cohort: Cohort) -> None:
         range(columns), labels, rotation=55, ha="right", rotation_mode="anchor", **style
     )
     keys = [Patch(color=OUTCOME_FILLS[outcome], label=outcome) for outcome in OUTCOMES]
-    place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
+    place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
     axes.legend(handles=keys, ncols=3, fontsize=LABEL_PT, frameon=False, **place)
 
 

@@ -61,8 +61,8 @@ def find_nights(folder: Path, ignored: Sequence[Path] = ()) -> tuple[list[NightF
     if not recordings:
         return _with_ids([NightFiles("", None, (file,)) for file in scorings], folder), warnings
     keys = {r: () if watches.get(r) == () else _key(r) for r in recordings}
-    paired, strays = _pair(keys, scorings)
-    if strays := [file.name for file in strays if says_scoring(file)]:
+    paired, unpaired = _pair(keys, scorings)
+    if strays := [file.name for file in unpaired if says_scoring(file)]:
         names = ", ".join(strays[:5]) + " and more" * (len(strays) > 5)
         warnings.append(f"No one recording was found for {len(strays)} of the scorings: {names}.")
     nights = [NightFiles("", r, tuple(paired[r]), watches.get(r, ())) for r in recordings]

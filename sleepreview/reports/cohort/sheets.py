@@ -25,12 +25,14 @@ def all_sheets(cohort: Cohort) -> dict[str, Sheet]:
     """By title. One with nothing to say has only its header."""
     found = {
         "Nights": nights_sheet(cohort),
+        "Failed": [("Night", "Why"), *((r.id, r.error) for r in cohort.results if r.error)],
         "Conditions": conditions_sheet(cohort),
         "Groups": groups_sheet(cohort),
         "Clusters": clusters_sheet(cohort, _MOST_CLUSTERS),
         "Sleep": measures_sheet(cohort),
     }
     warnings = list(cohort.warnings)
+    warnings += (f"{r.id}: {warning}" for r in cohort.results for warning in r.warnings)
     if sleepiness := cohort.sleepiness:
         found |= {"Outcome": effects_sheet(sleepiness), "Stepwise": steps_sheet(sleepiness)}
         warnings += left_out_notes(sleepiness)

@@ -15,7 +15,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from sleepreview.domain.errors import InputError, Unavailable
 
-Task, Result = TypeVar("Task"), TypeVar("Result")
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
 _POLL_S = 0.2
 _CONNECT_S = 10

@@ -1,8 +1,8 @@
 """Who changed what in a scoring, as it stands. Built from values, so it holds no typed text."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import groupby
-from typing import NamedTuple
 
 from sleepreview.domain.events import Event, Kind, kind_name
 from sleepreview.domain.stage import Stage, index_at
@@ -11,7 +11,8 @@ from sleepreview.review.event_edits import EventEdit, EventOrigin
 from sleepreview.review.scorings import ORIGINALS, SCORINGS, Part, ScoringState, epoch_key
 
 
-class Change(NamedTuple):
+@dataclass(frozen=True)
+class Change:
     """`kind` is what it counts as in a summary, `count` times."""
 
     index: int

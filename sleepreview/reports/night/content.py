@@ -45,6 +45,6 @@ def report_from_files(
         findings,
         choices.conditions,
         choices.span,
-        files=tuple(filter(None, [scoring_path, review and review.path])),
+        files=tuple(filter(None, [scoring_path, review.path if review else None])),
     )
     return replace(report, state=review.scoring, entries=review.entries) if review else report

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -14,7 +13,6 @@ from sleepreview.domain.errors import Unavailable
 from sleepreview.domain.events import Kind
 from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Recording
-from sleepreview.domain.role import Role
 from sleepreview.domain.stage import AASM_STAGES, EPOCH_S, Stage
 from sleepreview.measures.scored_kinds import GROUPS
 from sleepreview.reports.colours import ACCENT, BAD, INK, MUTED, RULE, WASH
@@ -33,12 +31,11 @@ _EVENT_ROWS = {
     Kind.DESATURATION: ("Desaturations", ACCENT),
     Kind.LEG_MOVEMENT: ("Leg movements", "#009268"),
 }
-_POSSIBLE_SPO2_PCT = (50, 100.5)
 _MARGIN_EPOCHS = 60
 _TICK_STEPS_S = (10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 
 
-def night_figure(findings: Findings, progress: Progress) -> tuple[bytes, str]:
+def night_figure(findings: Findings, saturation: Floats, progress: Progress) -> tuple[bytes, str]:
     """A PNG and its caption. Rows for which the night has nothing are left out."""
     recording = findings.recording
     rows: list[tuple[float, Callable[[Axes], None]]] = [(1.5, partial(_stages, findings))]
@@ -54,8 +51,8 @@ def night_figure(findings: Findings, progress: Progress) -> tuple[bytes, str]:
     if kinds := _event_kinds(findings):
         rows.append((0.14 * len(kinds) + 0.05, partial(_events, findings, kinds)))
         caption += ["* Detected, and not all reviewed."] if any(kinds.values()) else []
-    with suppress(Unavailable):
-        rows.append((0.5, partial(_curve, "SpO₂ (%)", *_oxygen(recording))))
+    if np.isfinite(saturation).any():
+        rows.append((0.55, partial(_curve, "SpO₂ (%)", saturation, 1)))
     if np.isfinite(rate := findings.checked.signals.get("HR", np.empty(0))).any():
         rows.append((0.45, partial(_curve, "Heart\n(bpm)", rate, EPOCH_S)))
     heights = [height for height, _ in rows]
@@ -94,7 +91,7 @@ def _shown_s(findings: Findings) -> tuple[float, float]:
 
 
 def _time_axis(axes: "Axes", recording: Recording, start_s: float, stop_s: float) -> None:
-    step_s = next((s for s in _TICK_STEPS_S if (stop_s - start_s) / s <= 12), _TICK_STEPS_S[-1])
+    step_s = next((s for s in _TICK_STEPS_S if (stop_s - start_s) / s <= 11), _TICK_STEPS_S[-1])
     first_s = math.ceil((start_s + _clock_s(recording)) / step_s) * step_s - _clock_s(recording)
     ticks_s = np.arange(first_s, stop_s + 1, step_s)
     axes.set_xticks(ticks_s, [time_text(recording, t, seconds=step_s < 60) for t in ticks_s])
@@ -110,7 +107,9 @@ def _stages(findings: Findings, axes: "Axes") -> None:
     axes.stairs(heights, edges_s, baseline=None, color=INK, linewidth=0.7, zorder=3)
     for stage, start, stop in scoring.hypnogram.bouts():
         if stage is Stage.R:
-            axes.hlines(levels.index(stage), *edges_s[[start, stop]], BAD, linewidth=3.2, zorder=4)
+            axes.hlines(
+                levels.index(stage), edges_s[start], edges_s[stop], BAD, linewidth=3.2, zorder=4
+            )
         elif stage is Stage.UNSCORED:
             axes.axvspan(*edges_s[[start, stop]], color=RULE, linewidth=0)
     flagged_s = [(flag.index + 0.5) * EPOCH_S for flag in findings.checked.flags]
@@ -156,17 +155,6 @@ def _events(findings: Findings, kinds: dict[Kind, bool], axes: "Axes") -> None:
     labels = [_EVENT_ROWS[kind][0] + "*" * detected for kind, detected in kinds.items()]
     axes.set_yticks(range(len(kinds)), labels)
     axes.set_ylim(len(kinds) - 0.4, -0.6)
-
-
-def _oxygen(recording: Recording) -> tuple[Floats, float]:
-    """About a value a second, and the seconds between them. A probe that is off leaves a gap."""
-    for channel in recording.with_role(Role.SPO2):
-        step = max(1, round(channel.rate_hz))
-        values = channel.read()[::step]
-        possible = (values >= _POSSIBLE_SPO2_PCT[0]) & (values <= _POSSIBLE_SPO2_PCT[1])
-        if possible.size and possible.mean() > 0.5:
-            return np.where(possible, values, np.nan), step / channel.rate_hz
-    raise Unavailable("No channel holds oxygen saturation in percent.")
 
 
 def _curve(title: str, values: Floats, step_s: float, axes: "Axes") -> None:

@@ -18,6 +18,7 @@ from sleepreview.reports.identifiers import without_identifiers
 from sleepreview.reports.night import record, results
 from sleepreview.reports.night.content import NightReport
 from sleepreview.reports.night.figure import night_figure, time_text
+from sleepreview.reports.night.oxygen import night_saturation, oxygen_text
 
 SIMULATED = "SIMULATED: not a real person's night"
 
@@ -57,11 +58,15 @@ def _document(report: NightReport, identifiers: bool, progress: Progress) -> Doc
     for caution in cautions(findings.scoring, findings.indices):
         document.caution(caution)
     results.add_headline(document, findings.indices)
-    image, caption = night_figure(findings, progress.part(0, 0.7))
+    saturation = night_saturation(recording, progress)
+    image, caption = night_figure(findings, saturation, progress.part(0, 0.7))
     progress.report(0.8, "Writing the report")
     document.add(picture(image))
     document.note(caption)
     results.add_statistics(document, findings)
+    if oxygen := oxygen_text(saturation, findings.scoring):
+        document.heading("Oxygen", room_pt=50)
+        document.text(oxygen)
     results.add_indices(document, findings.indices, screen)
     results.add_conditions(document, findings)
     results.add_flags(document, findings, identifiers=identifiers)

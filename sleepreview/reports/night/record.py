@@ -53,12 +53,12 @@ def add_changes(document: Document, report: NightReport, *, identifiers: bool) -
     if not made:
         document.text("No change to this scoring is on record.")
     else:
+        document.text(sign_off_text(report, identifiers=identifiers))
         _add_totals(document, made)
         listed = [c for c in made if c.kind not in (changes.SCORED, changes.CONFIRMED)]
         _add_list(document, report, listed, identifiers)
     if state:
         _add_remarks(document, state, identifiers)
-    document.text(sign_off_text(report, identifiers=identifiers))
 
 
 def _add_totals(document: Document, made: list[changes.Change]) -> None:
@@ -66,7 +66,7 @@ def _add_totals(document: Document, made: list[changes.Change]) -> None:
     for change in made:
         totals.setdefault(change.entry.who, Counter())[change.kind] += change.count
     rows = [(who, *(str(n[kind]) for kind in changes.KINDS)) for who, n in totals.items()]
-    document.add(table([("Who", *changes.KINDS), *rows], (1.5, *[1] * len(changes.KINDS))))
+    document.add(table([("Who", *changes.KINDS), *rows], (1.2, *[1] * len(changes.KINDS))))
 
 
 def _add_list(
@@ -110,7 +110,10 @@ def add_settings(document: Document, report: NightReport) -> None:
         shipped = dict(_flat(load_profile().model_dump()))
         own = [f"{k} = {v}" for k, v in _flat(analysis.profile.model_dump()) if shipped[k] != v]
         limits = f"limits changed: {', '.join(own)}" if own else "the shipped limits"
-        rows.append(("Staging", f"By {method_text(analysis.method)}, with {limits}."))
+        by_profile = analysis.method in ("rules", "combined")
+        rows.append(
+            ("Staging", f"By {method_text(analysis.method)}{f', with {limits}' * by_profile}.")
+        )
     if findings.indices.sources["breathing events"] == DETECTED:
         rows.append(("Hypopneas", f"Detected with {_HYPOPNEA_RULES[findings.hypopnea_rule]}."))
     used = findings.recording.with_role(*(role for role in Role if role is not Role.OTHER))

@@ -45,7 +45,7 @@ def add_statistics(document: Document, findings: Findings) -> None:
         return STATISTICS[name].text(values[name]) if name in values else ""
 
     times = [("Measure", "Value"), *((STATISTICS[name].title, shown(name)) for name in _TIMES)]
-    stages = [("Stage", "Time", "Of sleep", "Latency")]
+    stages: list[tuple[str, ...]] = [("Stage", "Time", "Of sleep", "Latency")]
     for key, name in (_STAGES | {"unscored": "Unscored"}).items():
         stages.append((name, *(shown(f"{key}_{end}") for end in ("min", "pct", "latency_min"))))
     document.heading("Sleep statistics", room_pt=170)
@@ -59,9 +59,8 @@ def add_statistics(document: Document, findings: Findings) -> None:
             marks.items(), ("starts at the first", "ends at the last"), strict=True
         )
     )
-    document.note(
-        f"{' '.join(lights)} Stage latencies count from sleep onset. A dash is a value that is not known."
-    )
+    more = "Stage latencies count from sleep onset. A dash is a value that is not known."
+    document.note(" ".join([*lights, more]))
 
 
 def add_indices(document: Document, night: NightIndices, screen: Callable[[str], str]) -> None:
@@ -90,7 +89,7 @@ def _add_known(
     document: Document, night: NightIndices, names: Mapping[str, Index], title: str
 ) -> None:
     indices = night.indices
-    rows = [(title, "", "Events", "Night", *BY_STAGE)]
+    rows: list[tuple[str, ...]] = [(title, "", "Events", "Night", *BY_STAGE)]
     for name, index in names.items():
         if (value := indices.values[name]) is not None:
             stages = (_one_decimal(indices.by_stage[stage], name) for stage in BY_STAGE)
