@@ -44,6 +44,8 @@ def clean_beats(times_s: Floats, trusted: Bools | None = None) -> Beats:
     """Mark the intervals that are impossible, premature or late, or touch an untrusted beat."""
     intervals_s = np.diff(times_s, prepend=-np.inf)
     normal = (intervals_s >= 60 / POSSIBLE_BPM[1]) & (intervals_s <= 60 / POSSIBLE_BPM[0])
+    # After a false beat comes only the rest of an interval.
+    normal[1:] &= intervals_s[:-1] >= 60 / POSSIBLE_BPM[1]
     if trusted is not None:
         normal &= trusted & np.roll(trusted, 1)
     kept_s = intervals_s[normal]

@@ -59,7 +59,7 @@ def test_ectopic_missed_and_doubled_beats_are_left_out():
     times_s = np.arange(60.0)
     times_s[10] -= 0.35
     beats = clean_beats(np.sort(np.append(np.delete(times_s, 25), 40.18)))
-    assert np.abs(beats.intervals.values - 1).max() < 0.2
+    assert set(beats.intervals.values) == {1}
     assert 52 <= len(beats.intervals) <= 55
     assert beats.heart_rate.values.max() < 75
 
