@@ -1,11 +1,13 @@
 """The Learn menu. Its parts need the rules, so they are imported when first used."""
 
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
 from sleepreview.domain.progress import Progress
+from sleepreview.formats.text import read_text
 from sleepreview.gui.actions import Action, Menu
 from sleepreview.gui.host import Area, Host, Night, Pane
 from sleepreview.gui.jobs import Lane
@@ -23,6 +25,7 @@ def install(host: Host) -> None:
     host.add_pane(Pane("practice", "Practice", partial(_practice_pane, host), group="why"))
     host.add_pane(Pane("audit", "Audit", partial(_audit_pane, host), group="why"))
     host.add_pane(Pane("sandbox", "Sandbox", partial(_sandbox_pane, host), Area.BOTTOM))
+    host.add_opener(_is_exercise, partial(_exercise, host))
     lessons = partial(_lessons, host)
     host.add_start_entry("Learn the rules", "Lessons on each stage, and then practice", lessons)
 
@@ -106,10 +109,15 @@ def _toggle_practice(host: Host) -> None:
     toggle_practice(host)
 
 
-def _exercise(host: Host) -> None:
-    from sleepreview.gui.teaching.commands import choose_exercise
+def _is_exercise(path: Path) -> bool:
+    return path.suffix.lower() == ".toml" and "questions" in read_text(path)
 
-    choose_exercise(host)
+
+def _exercise(host: Host, path: Path | None = None) -> None:
+    from sleepreview.gui.teaching.commands import choose_exercise, open_exercise
+
+    if path := path or choose_exercise(host):
+        open_exercise(host, path)
 
 
 def _collect(host: Host, collected: list[int]) -> None:

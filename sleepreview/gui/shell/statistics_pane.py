@@ -99,7 +99,9 @@ class StatisticsPane(QScrollArea):
         off_s, on_s = scoring.lights_off_s, scoring.lights_on_s
         bed = in_bed(scoring.hypnogram, lights_off_s=off_s, lights_on_s=on_s)
         if not bed:
-            return "Nothing is scored yet."
+            return (
+                "Hidden during practice." if self._workspace.concealed else "Nothing is scored yet."
+            )
         first, last = (clock_text(recording, index * EPOCH_S) for index in (bed.start, bed.stop))
         marks = {"off": off_s, "on": on_s}
         unmarked = " and ".join(name for name, time_s in marks.items() if time_s is None)

@@ -54,7 +54,8 @@ class AuditPane(QWidget):
 
     def _build_overview(self) -> QWidget:
         seed, size = (self.audit.seed, self.audit.size) if self.audit else (1, audits.USUAL_SIZE)
-        self.seed = QSpinBox(maximum=999_999, value=seed, prefix="seed ", accessibleName="Seed")
+        self.seed = QSpinBox(maximum=999_999, value=seed, prefix="seed ")
+        self.seed.setAccessibleName("Seed")
         self.sample = QSpinBox(minimum=2, maximum=200, value=size, suffix=" epochs")
         self.sample.setAccessibleName("Epochs in the sample")
         self.supply, self.state = plain_label(wrap=True), plain_label(role="heading", wrap=True)
@@ -75,7 +76,13 @@ class AuditPane(QWidget):
         }
         self.back = small_button("Take back my last reply", self._take_back)
         buttons = row(*self.replies.values(), None)
-        return QuestionPage(self._host, night, self.asked, buttons, row(self.back, None))
+        return QuestionPage(
+            self._host,
+            night,
+            self.asked,
+            buttons,
+            row(self.back, None, small_button("Pause", self.blind.leave)),
+        )
 
     def start(self) -> None:
         workspace, reference = self._workspace, Reference.of(self._workspace)

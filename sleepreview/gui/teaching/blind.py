@@ -8,6 +8,7 @@ from sleepreview.domain.errors import Unavailable
 from sleepreview.domain.events import Event
 from sleepreview.domain.stage import Stage
 from sleepreview.gui.host import Host, Level, Night
+from sleepreview.gui.views.pages import pages_of
 
 _BANNER = "blind"
 _EMPTY_PANES = ("queue", "sandbox")
@@ -42,6 +43,7 @@ class Blind:
         self._workspace.conceal(on_score, on_event)
         for action_id, run in keys.items():
             self._undo.callback(host.actions.intercept(action_id, partial(_instead, run)))
+        self._set_up_pages()
         self._give_room_to_signals()
         text = f"The stages and overlays are hidden for {self._name}. The scoring is not changed."
         show = partial(host.show_pane, self._pane_id)
@@ -65,8 +67,8 @@ class Blind:
 
     def is_at(self, index: int) -> bool:
         """If not, it goes back there, so that a key never answers for a page that is not seen."""
-        if there := self._workspace.cursor.index == index:
-            return there
+        if self._workspace.cursor.index == index:
+            return True
         self._workspace.cursor.go_to(index)
         self._host.say(f"The question is about epoch {index + 1}. Here it is again.")
         return False
@@ -77,6 +79,16 @@ class Blind:
             self._undo.close()
             self._host.clear_banner(_BANNER)
             self._workspace.cursor.go_to(self._place)
+
+    def _set_up_pages(self) -> None:
+        """Whatever is uncovered after an answer must be seen, however the user had it."""
+        viewing = pages_of(self._host).viewing
+        self._undo.callback(viewing.show_breathing, viewing.breathing_shown)
+        self._undo.callback(viewing.show_overlays, viewing.overlays_shown)
+        self._undo.callback(viewing.hide_kinds, viewing.hidden_kinds)
+        viewing.show_breathing(False)
+        viewing.show_overlays(True)
+        viewing.hide_kinds(())
 
     def _give_room_to_signals(self) -> None:
         window = self._host.window

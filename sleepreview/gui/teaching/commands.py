@@ -63,12 +63,11 @@ def toggle_practice(host: Host) -> None:
         practise(host)
 
 
-def choose_exercise(host: Host) -> None:
+def choose_exercise(host: Host) -> Path | None:
     name, _ = QFileDialog.getOpenFileName(
         host.window, "Open an exercise", str(_folder(host)), "Exercises (*.toml);;All files (*)"
     )
-    if name:
-        open_exercise(host, Path(name))
+    return Path(name) if name else None
 
 
 def open_exercise(host: Host, path: Path) -> None:

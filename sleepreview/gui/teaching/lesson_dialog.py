@@ -5,12 +5,12 @@ from functools import partial
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QKeyEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QHBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QWidget
 
 from sleepreview.domain.montage import Pane
 from sleepreview.gui.host import Host
 from sleepreview.gui.shell.trace_view import TraceView
-from sleepreview.gui.teaching.parts import button, row, sheet, stack
+from sleepreview.gui.teaching.parts import button, choices, row, sheet, stack, tick_box
 from sleepreview.gui.views.scene import Scene, epoch_span
 from sleepreview.gui.views.signal_view import SignalView
 from sleepreview.gui.widgets import fit_to_parent, plain_label, small_button
@@ -29,7 +29,6 @@ from sleepreview.workspace.why import Line
 
 _LESSON_SETTING = "teaching.lesson"
 _TEXT_CHARACTERS = 58
-_TAB_ONLY = Qt.FocusPolicy.TabFocus
 
 
 class LessonDialog(QDialog):
@@ -48,8 +47,7 @@ class LessonDialog(QDialog):
         self._host, self._library, self._nights = host, library, nights
         self.examples: list[Shown] = []
         self._example = self._alike = self.index = 0
-        self.titles = QComboBox(accessibleName="Lesson", focusPolicy=_TAB_ONLY, maxVisibleItems=24)
-        self.titles.addItems([lesson.title for lesson in library.lessons])
+        self.titles = choices("Lesson", [lesson.title for lesson in library.lessons])
         self.titles.setCurrentText(host.settings.get(_LESSON_SETTING, ""))
         self.text, self.reasons = TraceView(host), TraceView(host)
         layout = QHBoxLayout(self)
@@ -81,9 +79,8 @@ class LessonDialog(QDialog):
         return side
 
     def _example_side(self) -> QWidget:
-        self.source = QComboBox(accessibleName="Examples from", focusPolicy=_TAB_ONLY)
-        self.source.addItems(list(self._nights))
-        self.overlays = QCheckBox("Overlays (O)", checked=True, focusPolicy=_TAB_ONLY)
+        self.source = choices("Examples from", list(self._nights))
+        self.overlays = tick_box("Overlays (O)", ticked=True)
         self.place, self.caption = (
             plain_label(role="heading"),
             plain_label(wrap=True, role="strong"),

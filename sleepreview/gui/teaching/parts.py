@@ -1,11 +1,13 @@
 """Pieces that the teaching panes share."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
     QFrame,
     QHBoxLayout,
     QLayout,
@@ -24,9 +26,26 @@ from sleepreview.gui.widgets import plain_label, small_button
 
 def button(text: str, run: Callable[[], object]) -> QPushButton:
     """A click leaves the keyboard with the scoring keys."""
-    pushed = QPushButton(text, autoDefault=False, focusPolicy=Qt.FocusPolicy.TabFocus)
+    pushed = QPushButton(text)
+    pushed.setAutoDefault(False)
+    pushed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     pushed.clicked.connect(lambda: run())
     return pushed
+
+
+def choices(name: str, titles: Sequence[str]) -> QComboBox:
+    box = QComboBox(maxVisibleItems=24)
+    box.addItems(titles)
+    box.setAccessibleName(name)
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return box
+
+
+def tick_box(text: str, *, ticked: bool = False) -> QCheckBox:
+    box = QCheckBox(text)
+    box.setChecked(ticked)
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return box
 
 
 def row(*widgets: QWidget | None) -> QHBoxLayout:

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from sleepreview.domain.events import Event, kind_name
 from sleepreview.domain.role import EEG_ROLES
-from sleepreview.domain.stage import AASM_STAGES, Stage
+from sleepreview.domain.stage import AASM_STAGES, Stage, index_at
 from sleepreview.gui.analyser import AnalysisState
 from sleepreview.gui.host import Host, Night
 from sleepreview.gui.jobs import Lane
@@ -34,7 +34,7 @@ class PracticePane(QWidget):
         self._waiting: Plan | None = None
         self.blind = Blind(host, night, "practice", "practice", self._end_round)
         self.notice = AnalysisNotice(host)
-        self.progress = ProgressPage(host, night, self.start)
+        self.progress = ProgressPage(host, night, self.start, self.blind)
         self.next = button("", self._go_on)
         self.give_up = small_button("Show me", partial(self._mark, None))
         end = small_button("End the round", self._end_round)
@@ -108,12 +108,13 @@ class PracticePane(QWidget):
         elif self.round.outcome:
             self._host.say(f"This one is answered. Press {enter} to go on.")
         elif kind := self.round.task.kind:
-            self._host.say(f"Drag over a {kind_name(kind)} in an EEG, then press {enter}.")
+            where = f"an EEG of epoch {self.round.task.index + 1}"
+            self._host.say(f"Drag over a {kind_name(kind)} in {where}, then press {enter}.")
         else:
             self._host.say("Score the epoch first.")
 
     def _open_task(self) -> Task | None:
-        return self.round.task if self.round and not self.round.outcome else None
+        return self.round.open_task if self.round else None
 
     def _score(self, index: int, stage: Stage) -> None:
         task = self._open_task()
@@ -125,22 +126,27 @@ class PracticePane(QWidget):
             self._seek_what_if(self.round, task.index, stage)
 
     def _mark(self, mark: Event | None) -> None:
-        task, ruler = self._open_task(), pages_of(self._host).marking.ruler
-        misplaced = mark and ruler and ruler.shown.row.role not in EEG_ROLES
-        if (
-            not (self.round and task and task.kind)
-            or misplaced
-            or (mark and mark.kind != task.kind)
+        task = self._open_task()
+        if not (self.round and task and task.kind) or (
+            mark and not self._may_be_judged(mark, task)
         ):
             self._remind()
-        elif self.blind.is_at(task.index) or mark is None:
-            self.round.mark(mark)
-            self._show_answer(self.round, task)
+            return
+        self._show_epoch()
+        self.round.mark(mark)
+        self._show_answer(self.round, task)
+
+    def _may_be_judged(self, mark: Event, task: Task) -> bool:
+        """A slip of the hand is not a wrong answer."""
+        ruler = pages_of(self._host).marking.ruler
+        in_eeg = ruler is None or ruler.shown.row.role in EEG_ROLES
+        in_epoch = index_at(mark.onset_s) <= task.index <= index_at(mark.end_s)
+        return in_eeg and in_epoch and mark.kind == task.kind
 
     def _show_answer(self, round_: Round, task: Task) -> None:
         shown = feedback.overlays(round_.reference, task, round_.outcome)
         self._workspace.events.uncover(shown)
-        self._workspace.events.highlight(event.id for event in shown if event.kind == task.kind)
+        self._workspace.events.highlight(event.id for event in shown if task.kind)
         self._host.say(round_.results.problem)
         self._refresh()
 
@@ -165,15 +171,21 @@ class PracticePane(QWidget):
             return
         answered = round_.outcome is not None
         place = f"{round_.staged + (not answered)} of {round_.count}"
-        parts = (round_.plan.title, "" if task.kind else place, f"epoch {task.index + 1}")
+        # A lesson's title, such as "Stage N2", would pass for the answer.
+        title = round_.plan.title if round_.plan.exercise else ""
+        parts = (title, "" if task.kind else place, f"epoch {task.index + 1}")
         prompt = f"Mark a {kind_name(task.kind)}" if task.kind else "Which stage is this?"
         self.question.put(
             " · ".join(filter(None, parts)),
             "" if answered else prompt,
-            feedback.answer_lines(round_) if answered else self._hints(round_, task),
+            feedback.answer_lines(round_, round_.outcome)
+            if round_.outcome
+            else self._hints(round_, task),
             asks_stage=not (answered or task.kind),
         )
-        self.next.setText(with_key(self._host, "Next" if answered else "Check", "jump.take"))
+        self.next.setText(
+            with_key(self._host, "Check" if task.kind and not answered else "Next", "jump.take")
+        )
         self.next.setEnabled(answered or bool(task.kind))
         self.give_up.setVisible(bool(task.kind) and not answered)
 

@@ -9,6 +9,7 @@ from sleepreview.domain.events import Kind, kind_name
 from sleepreview.domain.stage import AASM_STAGES
 from sleepreview.gui.agreement.table import FigureTable
 from sleepreview.gui.host import Host, Night
+from sleepreview.gui.teaching.blind import Blind
 from sleepreview.gui.teaching.parts import (
     button,
     export_table,
@@ -26,17 +27,23 @@ _STUDENT_SETTING = "teaching.student"
 
 
 class ProgressPage(QWidget):
-    def __init__(self, host: Host, night: Night, start: Callable[[Plan], object]) -> None:
+    def __init__(
+        self, host: Host, night: Night, start: Callable[[Plan], object], blind: Blind
+    ) -> None:
         super().__init__()
         self._host, self._workspace = host, night.workspace
         self._results = Results(host.settings.get(_STUDENT_SETTING, "") or night.workspace.user)
         self.news = plain_label(role="title", wrap=True)
-        self.name = QLineEdit(self._results.student, maxLength=80, accessibleName="Your name")
+        self.name = QLineEdit(self._results.student, maxLength=80)
+        self.name.setAccessibleName("Your name")
         self.count = QSpinBox(minimum=1, maximum=200, value=USUAL_COUNT, suffix=" epochs")
         self.count.setAccessibleName("Epochs in a round")
         self.problem = plain_label(wrap=True, role="warning")
         self.total = plain_label(wrap=True)
-        self.matrix, self.rules = FigureTable("Confusion matrix"), FigureTable("Progress by rule")
+        self.matrix, self.rules = (
+            FigureTable("Confusion matrix", named=False),
+            FigureTable("Progress by rule"),
+        )
         self.figures = sheet(
             self.matrix,
             plain_label("By rule", role="heading"),
@@ -48,6 +55,7 @@ class ProgressPage(QWidget):
         )
         if layout := self.figures.layout():
             layout.setContentsMargins(0, 0, 0, 0)
+        self._blind, self.leave = blind, small_button("Leave practice", blind.leave)
         column = sheet(
             self.news,
             row(plain_label("Your name"), self.name),
@@ -58,6 +66,7 @@ class ProgressPage(QWidget):
                 "Start in order, from this epoch", lambda: start(self.plan(in_order=True))
             ),
             small_button("Open an exercise…", partial(host.actions.trigger, "learn.open_exercise")),
+            self.leave,
             self.problem,
             plain_label("Your progress", role="heading"),
             self.total,
@@ -89,6 +98,7 @@ class ProgressPage(QWidget):
     def refresh(self) -> None:
         results, theme = self.results, self._host.theme
         agreed = confusion(results.answers)
+        self.leave.setVisible(self._blind.active)
         self.news.setVisible(bool(self.news.text()))
         self.problem.setText(results.problem)
         self.problem.setVisible(bool(results.problem))
@@ -101,8 +111,11 @@ class ProgressPage(QWidget):
         counts = [
             [agreed.confusion[truth][given] for given in AASM_STAGES] for truth in AASM_STAGES
         ]
-        body = [[f"It was {s}", *map(str, n)] for s, n in zip(AASM_STAGES, counts, strict=True)]
-        self.matrix.show_rows([["You said", *AASM_STAGES], *body], theme.muted)
+        body = [
+            [f"It was {s}", *map(str, n), _percent(agreed.recall[s])]
+            for s, n in zip(AASM_STAGES, counts, strict=True)
+        ]
+        self.matrix.show_rows([["You said", *AASM_STAGES, "right"], *body], theme.muted)
         for truth, given in ((t, g) for t, r in enumerate(counts) for g, n in enumerate(r) if n):
             share = counts[truth][given] / sum(counts[truth])
             colour = theme.tint(theme.good if truth == given else theme.bad, 0.1 + 0.3 * share)
@@ -112,6 +125,10 @@ class ProgressPage(QWidget):
             for each in by_rule(results.answers)
         ]
         self.rules.show_rows([["Rule", "Right"], *rules], theme.muted)
+
+
+def _percent(share: float | None) -> str:
+    return "–" if share is None else f"{share:.0%}"
 
 
 def _title(rule: str) -> str:

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QHBoxLayout, QSlider, QWidget
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QHBoxLayout, QSlider, QWidget
 
 from sleepreview.analysis.pipeline import Analysis
 from sleepreview.domain.errors import SleepreviewError
@@ -12,7 +12,16 @@ from sleepreview.gui.agreement.hypnograms import Hypnograms
 from sleepreview.gui.host import Host, Level, Night
 from sleepreview.gui.jobs import Lane
 from sleepreview.gui.review.file_names import ask_where_to_save
-from sleepreview.gui.teaching.parts import AnalysisNotice, button, row, scrolled, sheet, stack
+from sleepreview.gui.teaching.parts import (
+    AnalysisNotice,
+    button,
+    choices,
+    row,
+    scrolled,
+    sheet,
+    stack,
+    tick_box,
+)
 from sleepreview.gui.widgets import plain_label, small_button
 from sleepreview.paths import config_dir
 from sleepreview.rules.profile import save_profile
@@ -40,6 +49,7 @@ class SandboxPane(QWidget):
         night.on_close(self._pause.stop)
         self.notice = AnalysisNotice(host)
         self.hidden_note = plain_label("Hidden during practice.", role="muted")
+        self.hidden_note.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.hypnograms = Hypnograms(host, workspace)
         self.hypnograms.setMinimumHeight(9 * self.fontMetrics().height())
         self.body = QWidget()
@@ -60,19 +70,19 @@ class SandboxPane(QWidget):
         workspace.jumps.register(JumpFilter(_KEY, "Changed in the sandbox", self._changed))
 
     def _controls(self) -> QWidget:
-        self.choice = QComboBox(accessibleName="Threshold", maxVisibleItems=len(THRESHOLDS))
-        self.choice.addItems([threshold.title for threshold in THRESHOLDS])
+        self.choice = choices("Threshold", [threshold.title for threshold in THRESHOLDS])
         self.choice.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
         self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.value = QDoubleSpinBox(keyboardTracking=False)
+        self.value = QDoubleSpinBox()
+        self.value.setKeyboardTracking(False)
         for widget in (self.slider, self.value):
             widget.setAccessibleName("Its value")
         self.usual, self.epoch = plain_label(role="muted"), plain_label(wrap=True, role="muted")
         self.kappa = plain_label(role="strong", wrap=True)
         self.changed = small_button("", self._visit_changed)
-        self.against = QCheckBox("Against the scorers", focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.against = tick_box("Against the scorers")
         self.reset, self.save = (
             button("Reset", self._reset),
             button("Save as a profile…", self._save),

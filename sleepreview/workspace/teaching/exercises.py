@@ -80,7 +80,10 @@ def load_exercise(path: Path) -> Exercise:
 
 
 def save_exercise(exercise: Exercise, path: Path) -> None:
-    write_text(path, tomli_w.dumps(exercise.model_dump(mode="json", exclude_none=True)))
+    """A table for each question, so that a note is easy to add and a mistake has its own line."""
+    values = exercise.model_dump(mode="json", exclude_none=True)
+    tables = [f"[[questions]]\n{tomli_w.dumps(question)}" for question in values.pop("questions")]
+    write_text(path, "\n".join([tomli_w.dumps(values), *tables]))
 
 
 def epochs_text(indices: Iterable[int]) -> str:

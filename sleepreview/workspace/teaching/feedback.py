@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sleepreview.analysis.pipeline import Analysis
 from sleepreview.domain.events import Event, Events, Kind, kind_name
-from sleepreview.domain.stage import AASM_STAGES, EPOCH_S, Stage
+from sleepreview.domain.stage import EPOCH_S, Stage
 from sleepreview.domain.trace import Origin
 from sleepreview.rules.catalogue import rule_info
 from sleepreview.workspace.teaching.audit import Item
@@ -68,10 +68,8 @@ def audit_lines(reference: Reference, item: Item) -> list[Line]:
     return [*lines, *reasons]
 
 
-def answer_lines(round_: Round) -> list[Line]:
-    """About the task that has just been answered."""
-    task, outcome, exercise = round_.task, round_.outcome, round_.plan.exercise
-    assert task and outcome
+def answer_lines(round_: Round, outcome: Outcome) -> list[Line]:
+    task, exercise = outcome.task, round_.plan.exercise
     if outcome.stage is None:
         return _mark_lines(round_.reference, task, outcome)
     lines = _stage_lines(round_.reference, task.index, outcome.stage)
@@ -138,17 +136,22 @@ def _why_not(analysis: Analysis, index: int, stage: Stage) -> Iterator[Line]:
     """The manual's nearest rules. Those for a major movement would only distract."""
     steps = [step for step in analysis.why_not(index, stage) if step.origin is Origin.MANUAL]
     steps = [step for step in steps if step.met or "movement" not in step.rule]
-    for step in sorted(steps, key=distance)[:_RULES_AGAINST]:
-        yield from step_lines(step, whole=True)
+    nearest = sorted(steps, key=distance)[:_RULES_AGAINST]
+    for step in nearest:
+        if distance(step)[0] == distance(nearest[0])[0]:
+            yield from step_lines(step, whole=True)
 
 
 def _context(reference: Reference, index: int) -> str:
-    before = reference.hypnogram[index - 1] if index else Stage.UNSCORED
-    return f"The epoch before is {before}." if before in AASM_STAGES else ""
+    if not reference.can_ask(index - 1):
+        return ""
+    before, staged = reference.hypnogram[index - 1], reference.staged[index - 1]
+    differs = f", though the rules take it for {staged}" * (staged is not before)
+    return f"The epoch before is {before}{differs}."
 
 
 def _measures(wave: Event, index: int) -> str:
-    measured = (("frequency_hz", "{:.1f} Hz"), ("amplitude_uv", "{:.0f} µV"))
+    measured = (("frequency_hz", "{:.1f}\xa0Hz"), ("amplitude_uv", "{:.0f}\xa0µV"))
     values = [form.format(wave.properties[key]) for key, form in measured if key in wave.properties]
     place = f"at {wave.onset_s - index * EPOCH_S:.1f} s"
     return ", ".join([place, f"{wave.duration_s:.1f} s long", *values])

@@ -32,7 +32,8 @@ class Plan:
     exercise: Exercise | None = None
 
 
-class Task(NamedTuple):
+@dataclass(frozen=True)
+class Task:
     """Stage the epoch, or with a `kind`, mark such a wave in it."""
 
     index: int
@@ -40,6 +41,7 @@ class Task(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    task: Task
     right: bool
     stage: Stage | None = None
     mark: Event | None = None
@@ -62,25 +64,32 @@ class Round:
         self.staged = 0
         self.task = self._stage_task()
 
+    @property
+    def open_task(self) -> Task | None:
+        return None if self.outcome else self.task
+
     def score(self, stage: Stage) -> None:
-        assert self.task and not self.task.kind and not self.outcome
-        index = self.task.index
-        truth = self.reference.hypnogram[index]
-        self.staged += 1
-        self._record(Outcome(stage is truth, stage), self.reference.rule_at(index), truth, stage)
+        """Only the first answer to a task counts."""
+        if (task := self.open_task) and not task.kind:
+            truth, rule = self.reference.hypnogram[task.index], self.reference.rule_at(task.index)
+            self.staged += 1
+            self._record(Outcome(task, stage is truth, stage), rule, truth, stage)
 
     def mark(self, mark: Event | None) -> None:
         """None gives up."""
-        assert self.task and self.task.kind and not self.outcome
-        waves = waves_at(self.reference, self.task.kind, self.task.index)
-        right = mark is not None and any(_overlap(mark, w) >= LEAST_OVERLAP for w in waves)
-        truth, given = " ".join(map(_times, waves)), _times(mark) if mark else ""
-        self._record(Outcome(right, mark=mark), self.task.kind, truth, given)
+        if (task := self.open_task) and task.kind:
+            waves = waves_at(self.reference, task.kind, task.index)
+            right = mark is not None and any(_overlap(mark, w) >= LEAST_OVERLAP for w in waves)
+            truth, given = " ".join(map(_times, waves)), _times(mark) if mark else ""
+            self._record(Outcome(task, right, mark=mark), task.kind, truth, given)
 
     def advance(self) -> None:
-        assert self.task and self.outcome
+        if self.outcome is None:
+            return
         # Those who score in order would lose the thread.
-        pause = not (self._in_order or self.task.kind or self.staged % _EPOCHS_BETWEEN_MARKS)
+        pause = not (
+            self._in_order or self.outcome.task.kind or self.staged % _EPOCHS_BETWEEN_MARKS
+        )
         self.task, self.outcome = (self._mark_task() if pause else None) or self._stage_task(), None
 
     def _pool(self) -> Sequence[int]:
@@ -118,15 +127,14 @@ class Round:
         return {answer.epoch - 1 for answer in self.answers}
 
     def _record(self, outcome: Outcome, rule: str, truth: str, given: str) -> None:
-        assert self.task
         recording = self.reference.analysis.recording
         answer = Answer(
             at=datetime.now().astimezone().isoformat(timespec="seconds"),
             recording=recording.path.name,
             simulated=recording.simulated,
             exercise=self.plan.title,
-            epoch=self.task.index + 1,
-            task="mark" if self.task.kind else "stage",
+            epoch=outcome.task.index + 1,
+            task="mark" if outcome.task.kind else "stage",
             rule=rule,
             reference=truth,
             answer=given,

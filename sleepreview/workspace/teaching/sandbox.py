@@ -10,7 +10,6 @@ from pydantic import ValidationError
 from sleepreview.analysis.pipeline import Analysis, analyse
 from sleepreview.domain.errors import InputError
 from sleepreview.domain.progress import Progress
-from sleepreview.measures.agreement import agreement
 from sleepreview.review.event_edits import EventEdit
 from sleepreview.rules.limits import Limits
 from sleepreview.rules.profile import Profile
@@ -131,14 +130,17 @@ class Sandbox:
         return Pairing(Side("sandbox", "Sandbox", tried.staging.hypnogram), others, (), crop=True)
 
     def kappa_text(self, tried: Analysis) -> str:
-        scorers, usual, now = self.reference.scorers, self.reference.staged, tried.staging.hypnogram
+        """Over the sleep period, since hours of plain wake would drown any change."""
+        scorers = self.reference.scorers
+        before, after = (
+            _figure(self.pairing(analysis, against_scorers=True).result.agreement.kappa)
+            for analysis in (self._base, tried)
+        )
         if not scorers:
-            kappa = _figure(agreement(now, usual).kappa)
-            return f"κ {kappa} against the thresholds in use (no one has scored this night)"
+            return f"κ {after} against the thresholds in use (no one has scored this night)"
         whom = f"the majority of {len(scorers)}" if scorers[1:] else f"“{scorers[0].name}”"
-        before, after = (agreement(h, self.reference.vote.hypnogram).kappa for h in (usual, now))
-        moved = f" → {_figure(after)}" * (tried is not self._base)
-        return f"κ {_figure(before)}{moved} against {whom}"
+        moved = f" → {after}" * (tried is not self._base)
+        return f"κ {before}{moved} against {whom}, in the sleep period"
 
 
 def _figure(kappa: float | None) -> str:
