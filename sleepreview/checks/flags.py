@@ -37,6 +37,8 @@ class Flag:
 
 def find_flags(hypnogram: Hypnogram, signals: Signals, conditions: Conditions) -> tuple[Flag, ...]:
     """By epoch, the gravest first, and at most one for each epoch and condition."""
+    if not signals:
+        return ()
     night = StagedSignals(hypnogram, signals, conditions)
     found: list[Flag] = []
     for rule in conditions.flags:

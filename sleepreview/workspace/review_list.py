@@ -48,6 +48,7 @@ class ReviewList:
         self._queue: Queue | None = None
         self._listed: dict[int, Listed] = {}
         self._begun = self._resumed = self._jumping = self._new_evidence = False
+        self._reviewed: tuple[ScoringState, frozenset[int]] | None = None
         self._place: int | None = None
         self._here = workspace.cursor.index
         self._offer: Stage | None = None
@@ -70,6 +71,11 @@ class ReviewList:
     @property
     def reviewed(self) -> frozenset[int]:
         active = self._workspace.scorings.active
+        if self._reviewed is None or self._reviewed[0] is not active:
+            self._reviewed = active, self._find_reviewed(active)
+        return self._reviewed[1]
+
+    def _find_reviewed(self, active: ScoringState) -> frozenset[int]:
         stages = active.hypnogram
         touched = {
             index
@@ -192,13 +198,14 @@ class ReviewList:
         workspace = self._workspace
         if not workspace.concealed and self._lineage != (key := lineage(workspace.scorings.active)):
             self._lineage, self._listed = key, self._stored(key)
-            self._queue = self._place = self._offer = None
+            self._queue = self._place = self._offer = self._reviewed = None
             self._begun = self._resumed = bool(self._listed)
             self.can_be_better = False
         self.changed.emit()
 
     def _follow_marks(self, namespace: str) -> None:
         if namespace == NAMESPACE:
+            self._reviewed = None
             self.changed.emit()
 
     def _stored(self, key: str) -> dict[int, Listed]:
