@@ -208,7 +208,7 @@ def _samples(night: StagedSignals, condition: Condition) -> list[tuple[str, Floa
     first = name, _sample(night, signal, own, name)
     if condition.expect is Expect.HIGHER_AT_EDGES:
         own = widened(own, _EDGE_EPOCHS, _EDGE_EPOCHS) & ~own & ~night.mask(Stage.UNSCORED)
-        first = f"beside {name}", _sample(night, signal, own, f"the minute around {name}")
+        first = f"beside {name}", _sample(night, signal, own, f"scoring beside {name}")
     samples = [first]
     for stage in (*condition.than, *filter(None, [condition.to])):
         mask, name = night.mask(stage), stage_words(stage)

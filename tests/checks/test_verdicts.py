@@ -60,6 +60,11 @@ def test_a_missing_signal_or_stage_is_untestable_and_leaves_the_rest():
     assert scores_by_stage(found.values())["N3"].text == "untestable"
 
 
+def test_a_night_of_r_alone_has_nothing_beside_it():
+    found = verdicts(hypnogram_of("R*5"), {"AC": np.arange(5.0)})["[ACC] Higher Before/After REM"]
+    assert (found.outcome, found.detail) == ("untestable", "This night has no scoring beside R.")
+
+
 @pytest.mark.parametrize("value", [0.0, 60.0, np.nan])
 def test_a_dead_signal_meets_nothing(value):
     hypnogram, signals = obedient_night()
