@@ -150,20 +150,26 @@ def _bracketed(cell: str) -> str:
 
 def _body(path: Path, rows: Iterator[Row], header: list[str], width: int) -> tuple[Any, Ints]:
     """Cells are packed a chunk at a time: as Python strings a million rows take gigabytes."""
-    chunks, lines = [np.empty((0, width), _STRINGS)], []
+    chunks, lines = [np.empty((0, width), _STRINGS)], [np.empty(0, np.int64)]
+    count = 0
     while chunk := list(islice(rows, _CHUNK_ROWS)):
-        kept = []
+        kept: list[str] = []
+        kept_lines = []
         for line, cells in chunk:
-            if layout.is_comment(cells):
+            if cells[0][:1] == "#" and layout.is_comment(cells):
                 continue
             fitted = cells if len(cells) == width else _fitted(path, line, cells, width)
             if fitted != header:
-                kept.append(fitted)
-                lines.append(line)
-        if len(lines) * width > _MAX_CELLS:
+                kept += fitted
+                kept_lines.append(line)
+        count += len(kept)
+        if count > _MAX_CELLS:
             raise InputError(path, "has over 200 million cells", "Split it into smaller files.")
-        chunks.append(np.strings.strip(np.array(kept, _STRINGS).reshape(len(kept), width)))
-    return np.concatenate(chunks), np.array(lines, dtype=np.int64)
+        lines.append(np.array(kept_lines, np.int64))
+        chunks.append(
+            np.array(list(map(str.strip, kept)), _STRINGS).reshape(len(kept_lines), width)
+        )
+    return np.concatenate(chunks), np.concatenate(lines)
 
 
 def _fitted(path: Path, line: int, cells: list[str], width: int) -> list[str]:

@@ -1,6 +1,7 @@
 """Finding a table in a file: its separator, its header and the titles above it."""
 
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -17,6 +18,7 @@ SAMPLE = 300
 """Rows that are looked at. The header lies within them."""
 
 _DELIMITERS = "\t;,| "
+_BLOCK_CHARACTERS = 100_000
 _SAMPLE_CHARACTERS = 200_000
 _BRACKETED = re.compile(r"\[[^][]*\]|\([^()]*\)")
 _NUMERIC = re.compile(r"[+\-−]?[.,]?[0-9][0-9eETZ .,:/+-]*([AaPp][Mm])?")
@@ -53,7 +55,7 @@ def is_comment(cells: Sequence[str]) -> bool:
 
 def split_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
     """The rows that hold anything. A space as the delimiter stands for any run of blanks."""
-    lines: Iterator[str] = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+    lines: Iterator[str] = chain.from_iterable(_blocks_of_lines(text))
     if delimiter == " ":
         lines = (" ".join(line.split()) for line in lines)
     reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
@@ -69,6 +71,15 @@ def split_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
             line = reader.line_num + 1
     cause = f"line {line} opens a quotation mark that is never closed, or is far too long"
     raise InputError(path, cause, "Correct that line.")
+
+
+def _blocks_of_lines(text: str) -> Iterator[io.StringIO]:
+    """A block at a time, since StringIO takes four bytes for each character."""
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
+        yield io.StringIO(text[start:stop], newline="\n")
+        start = stop
 
 
 def find_delimiter(text: str, keys: frozenset[str]) -> str:
