@@ -104,7 +104,7 @@ def test_a_folder_lists_what_fails_and_follows_a_review(cohort, simulated_files,
     workspace.edit.set_stages({0: Stage.N3})
     workspace.close()
     (folder / "odd-scoring.csv").unlink()
-    cohort(folder, "--no-detect", "--to", 300)
+    assert "lack of a scoring: 1 of" in cohort(folder, "--no-detect", "--to", 300).stderr
     assert [row["stages_from"] for row in rows_of(out / "nights.csv")] == ["", "rules", "review"]
     assert rows_of(out / "nights" / "simulated" / "hypnogram.csv")[0]["stage"] == "N3"
 

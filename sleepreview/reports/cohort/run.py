@@ -76,6 +76,8 @@ def run_cohort(request: CohortRequest, progress: Progress) -> CohortRun:
     resumed = len(results)
     _work(request, nights, results, journal, progress.part(0.03, 0.9))
     ordered = [results[night.id] for night in nights]
+    if staged := sum(result.stages_from == request.choices.method for result in ordered):
+        warnings.append(f"Staged by the program, for lack of a scoring: {staged:,} of the nights.")
     cohort = Cohort(nights, ordered, request.choices, clinical, None, None, (*warnings,), resumed)
     if clinical and model:
         study = study_of(model, clinical, ordered)
@@ -97,6 +99,8 @@ def _check_folder(request: CohortRequest) -> None:
     refuse_to_overwrite(
         [out / name for name in _FILES], [source, *filter(None, [request.clinical])]
     )
+    if (source / RESULTS_MARK).exists():
+        raise InputError(source, "holds a cohort's results", "Choose the folder of its nights.")
     if source.is_dir() and source.resolve().is_relative_to(out.resolve()):
         raise OutputError(out, "holds the nights", "Choose a folder of its own for the results.")
     if not (out / RESULTS_MARK).exists():
@@ -158,7 +162,8 @@ def _work(
 ) -> None:
     """Fills in the nights that `results` lacks."""
     missing = [night for night in nights if night.id not in results]
-    size = _TABLE_NIGHTS_AT_ONCE if isinstance(nights[0], EpochNight) else 1
+    is_table = isinstance(nights[0], EpochNight)
+    size = _TABLE_NIGHTS_AT_ONCE if is_table else 1
     batches = [missing[at : at + size] for at in range(0, len(missing), size)]
 
     def tell(label: str = "") -> None:
@@ -171,7 +176,8 @@ def _work(
     if request.scheduler:
         lonely = partial(tell, "Waiting for the cluster's workers")
         outcomes = on_cluster(work, batches, request.scheduler, tell, lonely)
-    elif jobs > 1:
+    elif jobs > 1 or not (is_table or request.jobs == 1):
+        # Even alone: a recording that exhausts the memory must not take the run with it.
         outcomes = in_processes(work, batches, jobs, tell)
     else:
         outcomes = ((batch, work(batch, Progress(stop=progress.stop))) for batch in batches)

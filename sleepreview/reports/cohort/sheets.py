@@ -23,7 +23,7 @@ _DESCRIBED = (
 
 def all_sheets(cohort: Cohort) -> dict[str, Sheet]:
     """By title. One with nothing to say has only its header."""
-    found = {
+    found: dict[str, Sheet] = {
         "Nights": nights_sheet(cohort),
         "Failed": [("Night", "Why"), *((r.id, r.error) for r in cohort.results if r.error)],
         "Conditions": conditions_sheet(cohort),
@@ -36,7 +36,8 @@ def all_sheets(cohort: Cohort) -> dict[str, Sheet]:
     if sleepiness := cohort.sleepiness:
         found |= {"Outcome": effects_sheet(sleepiness), "Stepwise": steps_sheet(sleepiness)}
         warnings += left_out_notes(sleepiness)
-    return found | {"Warnings": [("Warning",), *((warning,) for warning in warnings)]}
+    found["Warnings"] = [("Warning",), *((warning,) for warning in warnings)]
+    return found
 
 
 def nights_sheet(cohort: Cohort) -> Sheet:
