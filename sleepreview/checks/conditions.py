@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from enum import StrEnum
 from functools import cache
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from sleepreview import paths
 from sleepreview.domain.role import Role
 from sleepreview.domain.stage import Stage
-from sleepreview.formats.toml_settings import Settings, read_settings
+from sleepreview.formats.toml_settings import Settings, known_version, read_settings
 from sleepreview.signals.hrv import Engine
 
 FORMAT_VERSION = 1
@@ -96,7 +96,7 @@ class HrvSettings(Settings):
 
 
 class Conditions(Settings):
-    version: int = FORMAT_VERSION
+    version: Annotated[int, known_version(FORMAT_VERSION)] = FORMAT_VERSION
     fewest_epochs: int = Field(3, ge=1)
     trend_share: float = Field(0.5, gt=0, le=1)
     shortest_bout_epochs: int = Field(4, ge=2)
@@ -106,13 +106,6 @@ class Conditions(Settings):
     signals: dict[str, SignalSpec]
     conditions: tuple[Condition, ...] = Field(alias="condition", min_length=1)
     flags: tuple[FlagRule, ...] = Field((), alias="flag")
-
-    @field_validator("version")
-    @classmethod
-    def _known_version(cls, version: int) -> int:
-        if version > FORMAT_VERSION:
-            raise ValueError("the file is from a newer sleepreview")
-        return version
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> "Conditions":

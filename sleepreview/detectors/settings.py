@@ -2,24 +2,17 @@
 
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
-from sleepreview.formats.toml_settings import Settings
-
-
-def _rising(pair: tuple[float, float]) -> tuple[float, float]:
-    if pair[0] >= pair[1]:
-        raise ValueError("the first number must be below the second")
-    return pair
-
+from sleepreview.formats.toml_settings import RISING, Settings
 
 Positive = Annotated[float, Field(gt=0, le=10_000)]
 Share = Annotated[float, Field(gt=0, le=1)]
 Seconds = Annotated[float, Field(ge=0.1, le=30)]
 Hertz = Annotated[float, Field(ge=0.1, le=30)]
-Range = Annotated[tuple[Positive, Positive], AfterValidator(_rising)]
-Band = Annotated[tuple[Hertz, Hertz], AfterValidator(_rising)]
-Durations = Annotated[tuple[Seconds, Seconds], AfterValidator(_rising)]
+Range = Annotated[tuple[Positive, Positive], RISING]
+Band = Annotated[tuple[Hertz, Hertz], RISING]
+Durations = Annotated[tuple[Seconds, Seconds], RISING]
 
 
 class AlphaSettings(Settings):

@@ -11,7 +11,7 @@ from sleepreview.domain.montage import Filters, Montage, Pane, Row, usual_row
 from sleepreview.domain.role import Role
 from sleepreview.formats.atomic import write_text
 from sleepreview.formats.text import read_bytes
-from sleepreview.formats.toml_settings import Settings, read_settings
+from sleepreview.formats.toml_settings import Settings, known_version, read_settings
 
 VERSION = 1
 
@@ -20,14 +20,7 @@ _Corner = Annotated[float, Field(ge=0, le=10_000)]
 
 
 class _Versioned(BaseModel):
-    version: int
-
-    @field_validator("version")
-    @classmethod
-    def _known(cls, version: int) -> int:
-        if version != VERSION:
-            raise ValueError(f"is {version}, and this sleepreview reads version {VERSION} only")
-        return version
+    version: Annotated[int, known_version(VERSION)]
 
 
 class _Row(Settings):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from sleepreview.domain.errors import InputError
 from sleepreview.formats.text import read_text
@@ -17,6 +17,28 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
+
+def known_version(newest: int) -> AfterValidator:
+    """For a file's `version`, as in `Annotated[int, known_version(1)]`."""
+
+    def check(version: int) -> int:
+        if version > newest:
+            raise ValueError(f"is {version}, so the file needs a newer sleepreview")
+        if version < 1:
+            raise ValueError(f"is {version}, but versions count from 1")
+        return version
+
+    return AfterValidator(check)
+
+
+def _rising(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] >= pair[1]:
+        raise ValueError("the first number must be below the second")
+    return pair
+
+
+RISING = AfterValidator(_rising)
+"""For a pair of numbers that is a range."""
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -2,14 +2,13 @@
 
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import tomli_w
-from pydantic import field_validator
 
 from sleepreview.detectors.settings import DetectorSettings
 from sleepreview.formats.atomic import write_text
-from sleepreview.formats.toml_settings import Settings, read_settings
+from sleepreview.formats.toml_settings import Settings, known_version, read_settings
 from sleepreview.paths import resource
 from sleepreview.rules.limits import Limits
 
@@ -17,16 +16,9 @@ FORMAT_VERSION = 1
 
 
 class Profile(Settings):
-    version: int
+    version: Annotated[int, known_version(FORMAT_VERSION)]
     limits: Limits
     detectors: DetectorSettings
-
-    @field_validator("version")
-    @classmethod
-    def _known_version(cls, version: int) -> int:
-        if version != FORMAT_VERSION:
-            raise ValueError(f"this release reads version {FORMAT_VERSION}; a later one is needed")
-        return version
 
 
 def load_profile(path: Path | str | None = None) -> Profile:

@@ -1,10 +1,10 @@
 """The published method's thresholds, read from a profile."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 from sleepreview.detectors.published.settings import DetectorSettings, Share
-from sleepreview.formats.toml_settings import Settings, read_settings
+from sleepreview.formats.toml_settings import Settings, known_version, read_settings
 from sleepreview.paths import resource
 
 
@@ -17,7 +17,7 @@ class PublishedLimits(Settings):
 
 
 class PublishedProfile(Settings):
-    version: Literal[1]
+    version: Annotated[int, known_version(1)]
     rules: PublishedLimits
     detectors: DetectorSettings
 

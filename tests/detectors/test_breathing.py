@@ -265,7 +265,10 @@ def test_a_lab_changes_thresholds_in_its_own_file(home):
     path.parent.mkdir()
     path.write_text("[hypopnea]\nrule = 4\n")
     assert load_breathing_settings().hypopnea.rule == "4"
-    for text, cause in (("version = 2", "a later one"), ("[flow]\napnea_drop = 90", "line 2")):
+    for text, cause in (
+        ("version = 2", "a newer sleepreview"),
+        ("[flow]\napnea_drop = 90", "line 2"),
+    ):
         path.write_text(text)
         with pytest.raises(InputError, match=cause):
             load_breathing_settings()

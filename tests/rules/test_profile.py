@@ -21,7 +21,7 @@ def test_a_copy_needs_only_what_it_changes_and_survives_saving(tmp_path):
         ("[limits]\nslow_wave_share = 20", "line 2, limits.slow_wave_share"),
         ("[detectors.spindles]\nband_hz = [16, 11]", "line 2.*first number must be below"),
         ("[limits]\nslow_wave_share = 0,3", "not valid TOML.*line 2"),
-        ("version = 2\n[new]\nkey = 1", "a later one is needed"),
+        ("version = 2\n[new]\nkey = 1", "needs a newer sleepreview"),
     ],
 )
 def test_a_mistake_is_named(tmp_path, text, cause):

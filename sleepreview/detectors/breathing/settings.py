@@ -3,25 +3,19 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field
 
 from sleepreview import paths
-from sleepreview.formats.toml_settings import Settings, read_settings
+from sleepreview.formats.toml_settings import RISING, Settings, known_version, read_settings
 
 FORMAT_VERSION = 1
 FILE_NAME = "breathing.toml"
 
 
-def _rising(pair: tuple[float, float]) -> tuple[float, float]:
-    if pair[0] >= pair[1]:
-        raise ValueError("the first number must be below the second")
-    return pair
-
-
 _Share = Annotated[float, Field(gt=0, lt=1)]
 _Amount = Annotated[float, Field(gt=0, le=100)]
 _Seconds = Annotated[float, Field(ge=-300, le=300)]
-_Window = Annotated[tuple[_Seconds, _Seconds], AfterValidator(_rising)]
+_Window = Annotated[tuple[_Seconds, _Seconds], RISING]
 
 
 class FlowSettings(Settings):
@@ -64,18 +58,11 @@ class LegSettings(Settings):
 
 
 class BreathingSettings(Settings):
-    version: int
+    version: Annotated[int, known_version(FORMAT_VERSION)]
     flow: FlowSettings
     hypopnea: HypopneaSettings
     oxygen: OxygenSettings
     legs: LegSettings
-
-    @field_validator("version")
-    @classmethod
-    def _known_version(cls, version: int) -> int:
-        if version != FORMAT_VERSION:
-            raise ValueError(f"this release reads version {FORMAT_VERSION}; a later one is needed")
-        return version
 
     def with_rule(self, rule: str | None) -> "BreathingSettings":
         if rule is None:

@@ -4,13 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from sleepreview.formats.toml_settings import Settings
-
-
-def _rising(pair: tuple[float, float]) -> tuple[float, float]:
-    if not 0 < pair[0] < pair[1]:
-        raise ValueError("must be two numbers above 0, the lower one first")
-    return pair
+from sleepreview.formats.toml_settings import RISING, Settings
 
 
 def _within_eeg(band_hz: tuple[float, float]) -> tuple[float, float]:
@@ -20,7 +14,7 @@ def _within_eeg(band_hz: tuple[float, float]) -> tuple[float, float]:
 
 
 Share = Annotated[float, Field(ge=0, le=1, strict=True)]
-Range = Annotated[tuple[float, float], AfterValidator(_rising)]
+Range = Annotated[tuple[float, float], RISING]
 Band = Annotated[Range, AfterValidator(_within_eeg)]
 
 
