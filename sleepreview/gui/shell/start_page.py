@@ -24,7 +24,7 @@ from sleepreview.gui.widgets import plain_label, small_button
 
 TAGLINE = "A second reader for sleep studies, which shows its reasons."
 LIMITS = "For research and teaching. Not a medical device."
-_CARDS_IN_A_ROW = 3
+_CARDS_IN_A_ROW = 2
 
 
 class StartPage(QScrollArea):

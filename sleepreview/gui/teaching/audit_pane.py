@@ -62,8 +62,9 @@ class AuditPane(QWidget):
         self.begin = button("Start or resume", self.start)
         self.summary = FigureTable("Summary of the audit")
         self.export = small_button("Export the audits of this night…", self._export)
+        self.leave = button("Leave the audit", self.blind.leave)
         about = plain_label(_ABOUT, wrap=True, role="muted")
-        choices = row(self.sample, self.seed, None), row(self.begin, None)
+        choices = row(self.sample, self.seed, None), row(self.begin, self.leave, None)
         return scrolled(
             sheet(about, self.supply, *choices, self.state, self.summary, self.export, None)
         )
@@ -100,7 +101,9 @@ class AuditPane(QWidget):
 
     def _ask(self) -> None:
         if not (self.audit and self._reference) or self.audit.position is None:
-            self.blind.leave()
+            # The night stays hidden, or one key too many would edit its scoring.
+            self.blind.cover()
+            self._refresh()
             return
         item = self.audit.items[self.audit.position]
         self.blind.cover()
@@ -152,9 +155,11 @@ class AuditPane(QWidget):
 
     def _refresh(self) -> None:
         ready, audit = self.notice.refresh(), self.audit
-        self.overview.setVisible(not self.blind.active)
-        self.question.setVisible(self.blind.active)
-        if self.blind.active:
+        asking = self.blind.active and audit is not None and audit.position is not None
+        self.overview.setVisible(not asking)
+        self.question.setVisible(asking)
+        self.leave.setVisible(self.blind.active)
+        if asking:
             self._show_question()
             return
         usable = ready and not self._workspace.concealed

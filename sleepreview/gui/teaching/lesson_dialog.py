@@ -169,7 +169,7 @@ class LessonDialog(QDialog):
     def _show_epoch(self) -> None:
         if not self.examples:
             self.place.setText("No example")
-            self.caption.setText("This night has no epoch that fits the lesson.")
+            self.caption.setText("No epoch here fits the lesson. Try the other source, above.")
             self.reasons.show_lines([])
             return
         simulated = " · simulated" * self._night.analysis.recording.simulated

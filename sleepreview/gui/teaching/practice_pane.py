@@ -32,7 +32,7 @@ class PracticePane(QWidget):
         self._host, self._workspace = host, night.workspace
         self.round: Round | None = None
         self._waiting: Plan | None = None
-        self.blind = Blind(host, night, "practice", "practice", self._end_round)
+        self.blind = Blind(host, night, "practice", "practice", self._left)
         self.notice = AnalysisNotice(host)
         self.progress = ProgressPage(host, night, self.start, self.blind)
         self.next = button("", self._go_on)
@@ -49,6 +49,7 @@ class PracticePane(QWidget):
         self.blind.begin(self._score, self._mark, keys | {"jump.previous": self._show_epoch})
         self._host.window.setFocus()
         self._waiting = plan
+        self._refresh()
         if not self.notice.refresh() and self._host.analyser.state is AnalysisState.STOPPED:
             self._host.analyser.start(self._workspace)
         self._start_when_ready()
@@ -78,6 +79,10 @@ class PracticePane(QWidget):
         self.round = self._waiting = None
         self._cover()
         self._refresh()
+
+    def _left(self) -> None:
+        self._end_round()
+        self._host.window.panes.hide_pane("practice")
 
     def _cover(self) -> None:
         if job := self._host.jobs.find(_JOB_KEY):
@@ -203,5 +208,6 @@ class PracticePane(QWidget):
                 f"Use the scoring keys. A stage often depends on what came before, so page around "
                 f"with the arrow keys. {key('jump.previous')} brings you back.",
                 "Drag over a wave to measure it.",
+                f"The answers are kept under the name {round_.results.student}.",
             ]
         return [Line(Style.NOTE, hint) for hint in hints if hint]

@@ -56,12 +56,11 @@ class ProgressPage(QWidget):
         if layout := self.figures.layout():
             layout.setContentsMargins(0, 0, 0, 0)
         self._blind, self.leave = blind, small_button("Leave practice", blind.leave)
+        self.begin = button("", lambda: start(self.plan()))
         column = sheet(
             self.news,
             row(plain_label("Your name"), self.name),
-            row(
-                button(with_key(host, "Start", "jump.take"), lambda: start(self.plan())), self.count
-            ),
+            row(self.begin, self.count),
             small_button(
                 "Start in order, from this epoch", lambda: start(self.plan(in_order=True))
             ),
@@ -98,6 +97,9 @@ class ProgressPage(QWidget):
     def refresh(self) -> None:
         results, theme = self.results, self._host.theme
         agreed = confusion(results.answers)
+        # Outside practice, that key edits the scoring.
+        keyed = with_key(self._host, "Start", "jump.take")
+        self.begin.setText(keyed if self._blind.active else "Start")
         self.leave.setVisible(self._blind.active)
         self.news.setVisible(bool(self.news.text()))
         self.problem.setText(results.problem)

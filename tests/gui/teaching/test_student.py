@@ -1,6 +1,7 @@
 """A student's way through the window."""
 
 import csv
+from dataclasses import replace
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
@@ -90,6 +91,7 @@ def test_a_student_takes_a_lesson_and_practises_twenty_epochs(
     assert workspace.scorings.active is scoring
     assert len(workspace.history.entries) == steps
     assert empty_window.top.isVisible()
+    assert not pane.isVisible()
 
     path = workspace.recording.path
     assert host.close_night()
@@ -111,6 +113,18 @@ def test_an_answer_is_for_the_page_in_view_and_uncovers_only_that_page(staged, p
     assert all(event.onset_s < 390 and event.end_s > 345 for event in workspace.events.all)
     press("Return")
     assert (workspace.cursor.index, len(workspace.events.all)) == (13, 0)
+
+
+def test_under_another_method_it_says_what_it_needs_and_then_starts(staged, press, until):
+    workspace = staged.workspace
+    workspace.set_analysis(replace(workspace.analysis, method="combined"))
+    press("Ctrl+T", "Return")
+    pane = staged.pane_widget("practice")
+    assert (pane.round, pane.notice.isVisible()) == (None, True)
+    assert "needs the night staged by the AASM rules" in pane.notice.text.text()
+    staged.actions.trigger("analysis.method.rules")
+    until(lambda: pane.round)
+    assert not pane.notice.isVisible()
 
 
 def test_closing_the_night_in_practice_gives_the_window_back(staged, night_files, press):

@@ -94,7 +94,8 @@ def test_an_audit_is_blind_resumes_and_is_exported(staged, night_files, press, u
     pane = staged.show_pane("audit")
     pane.begin.click()
     assert pane.asked.text().startswith("3 of 3.")
-    press("N", "R", "Y", "Y", "Y")
+    press("N", "R", "Y", "Y", "Y", "2", "Return")
+    pane.leave.click()
     assert not staged.workspace.concealed
     assert staged.workspace.hypnogram == wrong
     assert pane.state.text() == "Seed 1: 2 of 2 epochs done"
