@@ -43,12 +43,12 @@ def movement_beside_wake(epoch: Epoch, limits: Limits) -> Findings:
 
 @our_rule("W.movement-with-fast-activity", Stage.W)
 def movement_with_fast_activity(epoch: Epoch, limits: Limits) -> Findings:
-    """Movement hides more than half of the epoch, and waking fast activity goes with it.
+    """Movement hides more than half of the epoch, and waking fast activity fills nearly all of it.
 
     It stands in for the alpha rhythm, which muscle hides and some people lack.
     """
     yield major_movement(epoch, limits)
-    yield epoch.fills(FAST, "more than", limits.waking_share)
+    yield epoch.fills(FAST, "more than", 0.9)
 
 
 def as_the_next_epoch(stage: Stage) -> Rule:

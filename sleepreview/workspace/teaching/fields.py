@@ -2,17 +2,12 @@
 
 from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator, StringConstraints
+from pydantic import BeforeValidator, StringConstraints
 
 from sleepreview.domain.stage import AASM_STAGES, Stage
+from sleepreview.formats.toml_settings import known_version
 
 FORMAT_VERSION = 1
-
-
-def _known_version(version: int) -> int:
-    if version != FORMAT_VERSION:
-        raise ValueError(f"this release reads version {FORMAT_VERSION} only")
-    return version
 
 
 def _aasm_stage(value: object) -> str:
@@ -22,6 +17,6 @@ def _aasm_stage(value: object) -> str:
     return name
 
 
-Version = Annotated[int, AfterValidator(_known_version)]
+Version = Annotated[int, known_version(FORMAT_VERSION)]
 AasmStage = Annotated[Stage, BeforeValidator(_aasm_stage)]
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]

@@ -60,7 +60,7 @@ def test_a_file_replaces_the_shipped_one_of_its_name_and_the_template_is_not_rea
         ('"n2"', '"S4"', "line 8, examples.stage: “S4” is not one of W, N1, N2, N3, R"),
         ("after", "afterr", "line 9, examples.afterr: not a known setting"),
         ('"Here."', '"Here.', "line 7"),
-        ("version = 1", "version = 2", "line 1, version: this release reads version 1 only"),
+        ("version = 1", "version = 2", "line 1, version: is 2, so the file needs a newer"),
     ],
 )
 def test_a_mistake_is_named_by_its_line_and_costs_only_its_lesson(good, bad, said):
