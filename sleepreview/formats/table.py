@@ -150,7 +150,8 @@ def _bracketed(cell: str) -> str:
 
 def _body(path: Path, rows: Iterator[Row], header: list[str], width: int) -> tuple[Any, Ints]:
     """Cells are packed a chunk at a time: as Python strings a million rows take gigabytes."""
-    chunks, lines = [np.empty((0, width), _STRINGS)], [np.empty(0, np.int64)]
+    chunks: list[NDArray[Any]] = [np.empty((0, width), _STRINGS)]
+    lines = [np.empty(0, np.int64)]
     count = 0
     while chunk := list(islice(rows, _CHUNK_ROWS)):
         kept: list[str] = []
