@@ -30,7 +30,7 @@ class Settings:
 
     transform: Transform = Transform.GRAMIAN
     backbone: str = SMALL
-    ensemble: Ensemble = Ensemble.AVERAGE
+    ensemble: Ensemble = Ensemble.DEEP
     steps: int = 400
     most_per_class: int = 2500
 
