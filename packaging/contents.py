@@ -3,7 +3,7 @@
 import re
 import sys
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from importlib import metadata
 from pathlib import Path
 
@@ -17,8 +17,6 @@ UNUSED_MODULES = (
     "readline",
     "tkinter",
     "PySide6.QtNetwork",
-    "mne.commands",
-    "mne.conftest",
     "torch.utils.tensorboard",
 )
 _UNUSED_FILES = re.compile(
@@ -33,8 +31,6 @@ _UNUSED_FILES = re.compile(
     | PySide6/(Qt/)?translations/
     # A font under the GPL, which no report uses.
     | reportlab/fonts/DarkGarden
-    # This one records the folder that the project was installed from.
-    | [^/]+\.dist-info/direct_url\.json
     # A system's graphics and input drivers need its own copies of these.
     | lib(stdc\+\+|gcc_s)\.so
     """,
@@ -83,9 +79,13 @@ def modules_in(package: Path) -> list[str]:
     return sorted(
         ".".join(name.parts).removesuffix(".__init__")
         for name in names
-        if "tests" not in name.parts and name.name != "__main__"
+        if "tests" not in name.parts and name.name not in ("__main__", "conftest")
     )
 
 
-def is_unused(place_in_bundle: str) -> bool:
-    return bool(_UNUSED_FILES.match(place_in_bundle.replace("\\", "/")))
+def is_unused(place_in_bundle: str, wanted: Container[str]) -> bool:
+    place = place_in_bundle.replace("\\", "/")
+    if described := re.match(r"([^/-]+)-[^/]+\.dist-info/", place):
+        # direct_url.json records the folder that a package was installed from.
+        return canonicalize_name(described[1]) not in wanted or place.endswith("/direct_url.json")
+    return bool(_UNUSED_FILES.match(place))

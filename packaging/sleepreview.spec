@@ -27,7 +27,7 @@ analysis = Analysis(
     pathex=[str(PROJECT)],
     hiddenimports=[
         *contents.modules_in(PROJECT / "sleepreview"),
-        *contents.modules_in(installed("mne")),
+        *(name for name in contents.modules_in(installed("mne")) if ".commands" not in name),
         # YASA's pickled models name these.
         "lightgbm.sklearn",
         "sklearn.preprocessing._label",
@@ -49,7 +49,8 @@ analysis = Analysis(
     # can be replaced.
     module_collection_mode={"sleepreview": "pyz+py", "PySide6": "py", "shiboken6": "py"},
 )
-files = [entry for entry in analysis.binaries + analysis.datas if not contents.is_unused(entry[0])]
+found = analysis.binaries + analysis.datas
+files = [entry for entry in found if not contents.is_unused(entry[0], wanted)]
 libraries = [Path(source) for _, source, kind in files if kind == "BINARY"]
 credits = Path(workpath) / notices.NAME
 credits.write_text(notices.notices(wanted, libraries), "utf-8")

@@ -99,6 +99,8 @@ def test_modules_that_are_found_by_name_are_listed(script):
     ("place", "unused"),
     [
         ("torch/bin/test_api", True),
+        ("hypothesis-6.1.dist-info/METADATA", True),
+        ("scikit_learn-1.9.1.dist-info/METADATA", False),
         ("torch\\bin\\protoc.exe", True),
         ("torch/bin/torch_shm_manager", False),
         ("torch/lib/libtorch_cpu.so", False),
@@ -109,7 +111,7 @@ def test_modules_that_are_found_by_name_are_listed(script):
     ],
 )
 def test_unused_files(script, place, unused):
-    assert script("contents").is_unused(place) is unused
+    assert script("contents").is_unused(place, {"scikit-learn"}) is unused
 
 
 def test_the_notices_cover_every_package_qt_and_the_data(script, wanted):
