@@ -28,6 +28,8 @@ def prepare_environment(environment: MutableMapping[str, str]) -> None:
     # PyInstaller names a new folder each time, so every report would first list all fonts.
     environment["MPLCONFIGDIR"] = str(cache_dir() / "matplotlib")
     environment["MPLBACKEND"] = "Agg"
+    # numba would write inside the bundle, which breaks its signature on macOS.
+    environment["NUMBA_CACHE_DIR"] = str(cache_dir() / "numba")
     if sys.platform == "linux":
         # A PDF viewer that we start must load the system's libraries. Our own workers then have
         # to find the bundle's afresh.

@@ -45,9 +45,15 @@ analysis = Analysis(
     excludes=[*contents.UNUSED_MODULES, *contents.foreign_modules(wanted)],
     hookspath=[str(HERE / "hooks")],
     hooksconfig={"matplotlib": {"backends": ["Agg", "pdf", "svg"]}},
-    # The rules show their own source, and the cache is keyed by it. The LGPL asks that PySide6
-    # can be replaced.
-    module_collection_mode={"sleepreview": "pyz+py", "PySide6": "py", "shiboken6": "py"},
+    module_collection_mode={
+        # The rules show their own source, and the cache is keyed by it.
+        "sleepreview": "pyz+py",
+        # Without real files, numba would compile it anew for each working folder.
+        "antropy": "py",
+        # The LGPL asks that these can be replaced.
+        "PySide6": "py",
+        "shiboken6": "py",
+    },
 )
 found = analysis.binaries + analysis.datas
 files = [entry for entry in found if not contents.is_unused(entry[0], wanted)]
