@@ -6,20 +6,16 @@ from contextlib import suppress
 from pathlib import Path
 
 from sleepreview.domain.body import Sensor, WatchFile
+from sleepreview.review.attachments import FORMAT_VERSION, NAMESPACE, stored_files
 from sleepreview.review.entry import Json
 from sleepreview.workspace.workspace import Workspace
 
-NAMESPACE = "watch-files"
-"""`workspace.values.changed` gives this name when a file is attached, moved in time or removed."""
-
-_FORMAT_VERSION = 1
+__all__ = ["NAMESPACE", "attach", "attached_files", "detach", "set_attached"]
 
 
 def attached_files(workspace: Workspace) -> tuple[WatchFile, ...]:
-    """At most one for each signal. An entry from a newer version is left alone."""
-    stored = workspace.values.all(NAMESPACE)
-    files = (_file(workspace, sensor, stored.get(sensor)) for sensor in Sensor)
-    return tuple(file for file in files if file)
+    """At most one for each signal. `workspace.values.changed` gives `NAMESPACE` on a change."""
+    return stored_files(workspace.values.all(NAMESPACE), _folder(workspace))
 
 
 def set_attached(workspace: Workspace, files: Collection[WatchFile]) -> None:
@@ -40,7 +36,7 @@ def attach(workspace: Workspace, file: WatchFile) -> bool:
     with suppress(ValueError):
         relative = Path(os.path.relpath(path, _folder(workspace))).as_posix()
     value: Json = {
-        "version": _FORMAT_VERSION,
+        "version": FORMAT_VERSION,
         "path": path,
         "relative": relative,
         "offset_s": file.offset_s,
@@ -56,18 +52,3 @@ def detach(workspace: Workspace, sensor: Sensor) -> bool:
 
 def _folder(workspace: Workspace) -> Path:
     return workspace.recording.path.absolute().parent
-
-
-def _file(workspace: Workspace, sensor: Sensor, value: Json) -> WatchFile | None:
-    match value:
-        case {
-            "path": str(path),
-            "relative": str(relative),
-            "offset_s": int() | float() as offset_s,
-        }:
-            if value.get("version") != _FORMAT_VERSION:
-                return None
-            # A study that was moved or copied whole finds its own files.
-            beside = Path(os.path.normpath(_folder(workspace) / relative))
-            return WatchFile(beside if beside.is_file() else Path(path), sensor, float(offset_s))
-    return None

@@ -28,7 +28,7 @@ def earlier(values: Floats, steps: int) -> Floats:
 
 def epochs_since(happened: Bools) -> Floats:
     indices = np.arange(len(happened), dtype=float)
-    return indices - np.maximum.accumulate(np.where(happened, indices, -1))
+    return np.asarray(indices - np.maximum.accumulate(np.where(happened, indices, -1)))
 
 
 def on_grid(series: Series, count: int, step_s: float) -> Floats:
