@@ -8,6 +8,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from sleepreview.analysis.apart import run_step
 from sleepreview.analysis.cache import Entry, cached
 from sleepreview.domain.body import Beats, BodySignals, Sensor, Series, WatchFile
 from sleepreview.domain.errors import InputError, SleepreviewError, Unavailable
@@ -136,8 +137,7 @@ def _add_ecg(
     found: _Found, recording: Recording, use_cache: bool, progress: Progress, leads: list[Channel]
 ) -> str:
     def detect(lead: Channel) -> Entry:
-        beats = heartbeats.detect_beats(lead, progress)
-        return Entry(arrays={"times_s": beats.times_s, "normal": beats.normal})
+        return run_step(partial(_detect_beats, label=lead.label), recording, progress)
 
     tried = []
     for lead in leads:
@@ -153,6 +153,11 @@ def _add_ecg(
         found.warnings.append(f"{label}: normal heartbeats cover {share:.0%} of the night.")
     found.beats = beats
     return label
+
+
+def _detect_beats(recording: Recording, label: str, progress: Progress) -> Entry:
+    beats = heartbeats.detect_beats(recording.channel(label), progress)
+    return Entry(arrays={"times_s": beats.times_s, "normal": beats.normal})
 
 
 def _covered_share(beats: Beats | None, duration_s: float) -> float:

@@ -3,11 +3,13 @@
 import hashlib
 import math
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
+from sleepreview.analysis.apart import run_step
 from sleepreview.analysis.cache import Entry, cached
 from sleepreview.domain.arrays import Floats
 from sleepreview.domain.errors import InputError
@@ -16,13 +18,12 @@ from sleepreview.domain.opinion import Opinion
 from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Recording
 from sleepreview.domain.span import Span
-from sleepreview.domain.stage import Stage
+from sleepreview.domain.stage import SECONDS_PER_EPOCH, Stage
 from sleepreview.formats.results import csv_text
 from sleepreview.learned.arousals import shipped_weights
 from sleepreview.learned.arousals.frames import frames_of
 from sleepreview.learned.arousals.postprocessing import Probabilities, Thresholds, arousal_seconds
 from sleepreview.learned.arousals.preprocessing import prepare, seconds_in
-from sleepreview.signals.epoch_signal import SECONDS_PER_EPOCH
 from sleepreview.signals.runs import find_runs
 
 SOURCE = "deep"
@@ -71,7 +72,7 @@ def detect_deep_arousals(
         "deep arousals",
         recording,
         [_digest(path), span],
-        lambda: _detect(recording, path, span, progress or Progress()),
+        lambda: run_step(partial(_detect, weights=path, span=span), recording, progress),
         use_cache=use_cache,
     )
     arousal, wake = entry.arrays["arousal"], entry.arrays["wake"]

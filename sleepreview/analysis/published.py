@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
+from sleepreview.analysis.apart import run_step
 from sleepreview.analysis.cache import Entry, cached
 from sleepreview.detectors.published.night import NightAttributes, annotate_night
 from sleepreview.detectors.published.settings import DetectorSettings
@@ -81,7 +82,8 @@ def _annotations(
     progress: Progress,
 ) -> tuple[NightAttributes, Events]:
     def compute() -> Entry:
-        night, events = annotate_night(recording, settings, span, progress)
+        step = partial(annotate_night, settings=settings, span=span)
+        night, events = run_step(step, recording, progress)
         facts = {name: getattr(night, name) for name in _PLAIN_ATTRIBUTES}
         arrays = {"has_eeg": night.has_eeg, **night.searched}
         # A detector that failed may work next time, say with more memory.
@@ -107,7 +109,7 @@ def cached_yasa_opinion(
     progress: Progress | None = None,
 ) -> Opinion:
     def compute() -> Entry:
-        opinion = yasa_stager.yasa_opinion(recording, span=span, progress=progress)
+        opinion = run_step(partial(yasa_stager.yasa_opinion, span=span), recording, progress)
         return Entry(arrays={"probabilities": opinion.probabilities})
 
     entry = cached(yasa_stager.NAME, recording, span, compute, use_cache=use_cache)

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from sleepreview.analysis.apart import steps_apart
 from sleepreview.gui.host import Host
 
 # Painting lets go of the interpreter many times a page, and waits this long to get it back from a
@@ -40,7 +41,8 @@ def kept_responsive(host: Host) -> Iterator[None]:
     host.night_changed.connect(free_earlier_nights)
     gc.freeze()
     try:
-        yield
+        with steps_apart():
+            yield
     finally:
         host.jobs.changed.disconnect(follow_jobs)
         host.night_changed.disconnect(free_earlier_nights)
