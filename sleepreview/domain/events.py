@@ -1,9 +1,11 @@
 """Things that happen in the signals: spindles, arousals, apneas, comments in a file."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -92,9 +94,8 @@ class Events:
 
     def __init__(self, events: Iterable[Event] = ()) -> None:
         self._items = tuple(_with_ids(sorted(events, key=_order)))
-        count = len(self._items)
-        self.onset_s: Floats = np.fromiter((e.onset_s for e in self._items), float, count)
-        self.end_s: Floats = np.fromiter((e.end_s for e in self._items), float, count)
+        self.onset_s: Floats = np.array([event.onset_s for event in self._items], float)
+        self.end_s: Floats = self.onset_s + np.array([e.duration_s for e in self._items], float)
 
     def __len__(self) -> int:
         return len(self._items)
@@ -120,13 +121,14 @@ class Events:
 
     @cached_property
     def kinds(self) -> frozenset[str]:
-        return frozenset(event.kind for event in self._items)
+        return frozenset(self._by_kind)
 
     def get(self, event_id: str) -> Event | None:
         return self._by_id.get(event_id)
 
     def of_kind(self, *kinds: str) -> "Events":
-        return self.where(np.fromiter((e.kind in kinds for e in self._items), bool, len(self)))
+        parts = [self._by_kind[kind] for kind in self.kinds.intersection(kinds)]
+        return self._taken(np.sort(np.concatenate([np.empty(0, np.intp), *parts])))
 
     def where(self, mask: Bools) -> "Events":
         return self._taken(np.flatnonzero(mask))
@@ -137,6 +139,14 @@ class Events:
         last = int(np.searchsorted(self.onset_s, stop_s, side="left"))
         inside = (self.end_s[first:last] > start_s) | (self.onset_s[first:last] >= start_s)
         return self._taken(first + np.flatnonzero(inside))
+
+    def any_overlapping(self, starts_s: Floats, stops_s: Floats) -> Bools:
+        """For each stretch, whether `overlapping` would find anything."""
+        if not self._items:
+            return np.zeros(len(starts_s), bool)
+        last = np.searchsorted(self.onset_s, stops_s, side="left") - 1
+        reaches = (self._latest_end_s[last] > starts_s) | (self.onset_s[last] >= starts_s)
+        return np.asarray(reaches & (last >= 0))
 
     def edited(self, *, add: Iterable[Event] = (), remove: Iterable[str] = ()) -> "Events":
         """Without the ids in `remove`, and with `add`. An added event replaces one with its id."""
@@ -175,15 +185,19 @@ class Events:
         return {event.id: event for event in self._items}
 
     @cached_property
+    def _by_kind(self) -> dict[str, Ints]:
+        positions = defaultdict(list)
+        for position, event in enumerate(self._items):
+            positions[event.kind].append(position)
+        return {kind: np.array(found, np.intp) for kind, found in positions.items()}
+
+    @cached_property
     def _latest_end_s(self) -> Floats:
         return np.maximum.accumulate(self.end_s)
 
 
 _FEW_EDITS = 32
-
-
-def _order(event: Event) -> tuple[float, str, str, float]:
-    return event.onset_s, event.kind, event.channel, event.duration_s
+_order = attrgetter("onset_s", "kind", "channel", "duration_s")
 
 
 def _from_sorted(items: Sequence[Event], onset_s: Floats, end_s: Floats) -> Events:
@@ -192,7 +206,12 @@ def _from_sorted(items: Sequence[Event], onset_s: Floats, end_s: Floats) -> Even
     return events
 
 
-def _with_ids(events: list[Event]) -> Iterator[Event]:
+def _with_ids(events: list[Event]) -> Iterable[Event]:
+    ids = {event.id for event in events}
+    return events if len(ids) == len(events) and "" not in ids else _named(events)
+
+
+def _named(events: list[Event]) -> Iterator[Event]:
     """Events that came with an id have first claim on it."""
     taken = {event.id: event for event in reversed(events) if event.id}
     seen = set()

@@ -82,6 +82,10 @@ class Frame(QMainWindow):
         self._size_top()
         self.panes.reset_layout()
 
+    def set_top_height(self, height_px: int) -> None:
+        self._top_height = height_px
+        self._size_top()
+
     def _size_top(self) -> None:
         """Until it is dragged, the top keeps the height that it asks for."""
         height = self._top_height or self.top.sizeHint().height()

@@ -1,7 +1,5 @@
 """A long stretch of the night, reduced to one value for each column of pixels."""
 
-from collections.abc import Set
-
 import numpy as np
 
 from sleepreview.domain.arrays import Bools, Floats
@@ -46,9 +44,3 @@ def window_within(start_s: float, length_s: float, duration_s: float) -> Span:
     """A stretch of this length, slid until it lies in the recording or starts with it."""
     start_s = max(min(start_s, duration_s - length_s), 0.0)
     return Span(start_s, start_s + length_s)
-
-
-def split_by_kind(events: Events, kinds: Set[str]) -> dict[str, Events]:
-    """Those of `kinds` that occur, in one pass over the night's tens of thousands of events."""
-    wanted = events.where(np.array([event.kind in kinds for event in events], bool))
-    return {kind: wanted.of_kind(kind) for kind in wanted.kinds}

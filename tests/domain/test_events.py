@@ -1,3 +1,4 @@
+import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -46,3 +47,14 @@ def test_a_moved_event_keeps_its_id():
         ("rem@20.0", 20.0),
         ("spindle@10.0", 30.0),
     ]
+
+
+def test_many_stretches_are_answered_as_each_is_alone():
+    random = np.random.default_rng(0)
+    for count in (0, 1, 12):
+        times = random.integers(0, (40, 4), (count, 2)).tolist()
+        events = Events(Event("arousal", *pair) for pair in times)
+        starts = random.integers(-2, 45, 200).astype(float)
+        stops = starts + random.integers(0, 4, 200)
+        each = [bool(events.overlapping(*pair)) for pair in zip(starts, stops, strict=True)]
+        assert events.any_overlapping(starts, stops).tolist() == each

@@ -12,7 +12,7 @@ from sleepreview.gui.host import Host, Night
 from sleepreview.gui.jobs import Lane
 from sleepreview.gui.views.menus import add_switch, pop_up
 from sleepreview.gui.views.night_strip import NightStrip
-from sleepreview.gui.views.strip_contents import PARTS
+from sleepreview.gui.views.strip_contents import HIDDEN_AT_FIRST, PARTS
 from sleepreview.signals.spectrogram import Spectrogram, night_spectrogram
 
 ORDER = 23
@@ -52,11 +52,11 @@ def _is_zoomed(host: Host) -> bool:
 def _build(host: Host, night: Night) -> NightStrip:
     workspace = night.workspace
     strip = NightStrip(workspace, host.theme, host.window)
-    strip.hidden_parts = frozenset(map(str, host.settings.get(_HIDDEN_SETTING, list[str]())))
+    strip.hidden_parts = frozenset(map(str, host.settings.get(_HIDDEN_SETTING, HIDDEN_AT_FIRST)))
+    strip.height_wanted.connect(host.window.set_top_height)
 
     def follow_analyser() -> None:
-        running = host.analyser.state is AnalysisState.RUNNING
-        strip.contents.no_analysis = "Analysing…" if running else "Not analysed"
+        strip.contents.analysing = host.analyser.state is AnalysisState.RUNNING
         strip.refresh()
 
     for signal in (
@@ -75,6 +75,7 @@ def _build(host: Host, night: Night) -> NightStrip:
     strip.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
     strip.customContextMenuRequested.connect(partial(_show_menu, host))
     follow_analyser()
+    strip.follow_cursor()
     # Through the event loop, so that the first page is drawn before the work starts.
     host.jobs.start("", lambda _: None, lambda _: _start_spectrogram(host, strip), lane=Lane.NOW)
     return strip
@@ -98,6 +99,8 @@ def _list_parts(host: Host, menu: QMenu) -> None:
         strip.hidden_parts ^= {part}
         host.settings.set(_HIDDEN_SETTING, sorted(strip.hidden_parts))
         strip.refresh()
+        if part not in strip.hidden_parts:
+            strip.show_all_rows()
 
     for part, title in PARTS.items():
         add_switch(menu, title, part not in strip.hidden_parts, partial(toggle, part))

@@ -1,14 +1,16 @@
 """The whole night at a glance, with the current page marked. A click goes there."""
 
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.span import Span
 from sleepreview.domain.stage import EPOCH_S, index_at
 from sleepreview.gui.theme import Theme
 from sleepreview.gui.views import timeline
 from sleepreview.gui.views.ink import (
+    LEFT,
     RIGHT,
     Ink,
     WheelSteps,
@@ -19,25 +21,40 @@ from sleepreview.gui.views.ink import (
 from sleepreview.gui.views.night_scene import epoch_marks
 from sleepreview.gui.views.scene import TimeScale, epoch_span
 from sleepreview.gui.views.strip_contents import StripContents
-from sleepreview.gui.views.strip_picture import RowPictures, StripLayout, paint_rows
+from sleepreview.gui.views.strip_picture import (
+    RowPictures,
+    StripLayout,
+    fitting,
+    height_px,
+    paint_rows,
+)
 from sleepreview.gui.views.strip_rows import SpectrogramRow, StripRow
 from sleepreview.workspace.overview import sleep_period, window_within
 from sleepreview.workspace.places_in_time import clock_text
 from sleepreview.workspace.ticks import night_ticks
 from sleepreview.workspace.workspace import Workspace
 
-_USUAL_SHARE_OF_WINDOW = 0.185
-_ROOMY_SHARE_OF_WINDOW = 0.21
-_MOST_SHARE_OF_WINDOW = 0.25
-_USUAL_ROW_COUNT = 6
+_SHARE_OF_WINDOW = 0.21
+_MAIN_ROW_COUNT = 5
+_MOSTLY_AWAKE_UNDER = 0.5
+_FINISHED_FROM = 0.9
 _SHORTEST_S = 600.0
 _ZOOM_STEP = 1.4
 _TICK_PX = 70
 _CURSOR_PX = 6
 
 
+def _night_among_days(hypnogram: Hypnogram, whole: Span) -> Span | None:
+    """The sleep of a scored ambulatory recording, which would be too small to read unzoomed."""
+    period = sleep_period(hypnogram, whole.stop_s)
+    short = period is not None and period.duration_s < _MOSTLY_AWAKE_UNDER * whole.stop_s
+    return period if short and hypnogram.scored().mean() >= _FINISHED_FROM else None
+
+
 class NightStrip(QWidget):
     """Each row's picture is kept until the row changes, so that paging only moves the cursor."""
+
+    height_wanted = Signal(int)
 
     def __init__(self, workspace: Workspace, theme: Theme, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -55,14 +72,11 @@ class NightStrip(QWidget):
         self._row_pictures: RowPictures = []
         self._cursor_area = QRect()
         self._anchor = 0
+        self._zoom_to_come = _night_among_days(workspace.hypnogram, self.night)
 
     def refresh(self) -> None:
         self.rows = self.contents.rows(self.hidden_parts)
-        window_px, least_px = self.window().height(), float(self._height_px(0))
-        if len(self.rows) > _USUAL_ROW_COUNT:
-            # A splitter makes room for new rows only if it must.
-            least_px = max(least_px, min(self._height_px(1), window_px * _ROOMY_SHARE_OF_WINDOW))
-        self.setMinimumHeight(round(min(least_px, window_px * _MOST_SHARE_OF_WINDOW)))
+        self.setMinimumHeight(height_px(self.rows[:_MAIN_ROW_COUNT], self._ink))
         self._redraw()
 
     def set_theme(self, theme: Theme) -> None:
@@ -71,13 +85,17 @@ class NightStrip(QWidget):
 
     def follow_cursor(self) -> None:
         epoch, length_s = epoch_span(self._workspace.cursor.index), self.span.duration_s
-        if epoch.start_s < self.span.start_s or epoch.stop_s > self.span.stop_s:
+        period = self._zoom_to_come
+        if period and period.start_s <= epoch.start_s < period.stop_s:
+            self.show_span(period.start_s, period.duration_s)
+        elif epoch.start_s < self.span.start_s or epoch.stop_s > self.span.stop_s:
             self.show_span(epoch.start_s - length_s / 2, length_s)
         area = self._cursor_rect().toAlignedRect().adjusted(-_CURSOR_PX, 0, _CURSOR_PX, _CURSOR_PX)
         self.update(self._cursor_area)
         self.update(area)
 
     def show_span(self, start_s: float, length_s: float) -> None:
+        self._zoom_to_come = None
         length_s = min(max(length_s, _SHORTEST_S), self.night.stop_s)
         self.span = window_within(start_s, length_s, self.night.stop_s)
         self._redraw()
@@ -91,20 +109,30 @@ class NightStrip(QWidget):
         span = period if period and self.span == self.night else self.night
         self.show_span(span.start_s, span.duration_s)
 
+    def show_all_rows(self) -> None:
+        if self.left_out:
+            self.height_wanted.emit(height_px(self.rows, self._ink))
+
     def sizeHint(self) -> QSize:
-        share_px = round(self.window().height() * _USUAL_SHARE_OF_WINDOW)
-        return QSize(900, min(max(share_px, self._height_px(0)), self._height_px(1) + 20))
+        return QSize(900, round(self.window().height() * _SHARE_OF_WINDOW))
 
     @property
     def laid_out(self) -> StripLayout:
-        return StripLayout(self.rows, self.span, self.width(), self.height(), self._ink)
+        rows = fitting(self.rows, self.height(), self._ink)
+        return StripLayout(rows, self.span, self.width(), self.height(), self._ink)
+
+    @property
+    def left_out(self) -> list[StripRow]:
+        return self.rows[len(self.laid_out.rows) :]
 
     @property
     def time(self) -> TimeScale:
         return self.laid_out.time
 
     def tip_at(self, point: QPointF) -> list[str]:
-        under = zip(self.rows, self.laid_out.edges, strict=True)
+        if self._is_on_more_rows(point):
+            return ["Click to show:", *filter(None, (row.title for row in self.left_out))]
+        under = zip(self.laid_out.rows, self.laid_out.edges, strict=True)
         row = next((row for row, (top, bottom) in under if top <= point.y() < bottom), None)
         if not self.time.left <= point.x() <= self.time.right:
             return [row.title] if row and row.title else []
@@ -131,8 +159,10 @@ class NightStrip(QWidget):
         return super().event(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._anchor = self._workspace.cursor.index
-        if event.position().x() >= self.time.left - _CURSOR_PX:
+        self._anchor, self._zoom_to_come = self._workspace.cursor.index, None
+        if self._is_on_more_rows(event.position()):
+            self.show_all_rows()
+        elif event.position().x() >= self.time.left - _CURSOR_PX:
             self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -167,8 +197,9 @@ class NightStrip(QWidget):
                 fill_shape(painter, theme.text, (x + 0.5, y - 1), (x + 5, y + 5), (x - 4, y + 5))
                 fill_shape(painter, theme.text, (x + 0.5, 5), (x + 5, 0), (x - 4, 0))
 
-    def _height_px(self, end: int) -> int:
-        return round((sum(row.lines[end] for row in self.rows) + 1) * self._ink.line_px) + 2
+    def _is_on_more_rows(self, point: QPointF) -> bool:
+        in_corner = point.x() < self.time.left and point.y() >= self.laid_out.axis_top
+        return in_corner and bool(self.left_out)
 
     def _index_at(self, point: QPointF) -> int:
         time_s = min(self.time.time_s(point.x()), self.span.stop_s - 1e-3)
@@ -198,9 +229,13 @@ class NightStrip(QWidget):
             self._paint_lights(painter, time)
             ticks = night_ticks(self.span, self._workspace.recording.start, time.width / _TICK_PX)
             timeline.paint_clock(painter, time, layout.axis_top, ticks, ink)
+            corner = QRectF(4, layout.axis_top, time.left - 9, ink.line_px)
+            if count := len(self.left_out):
+                ink.write(
+                    painter, corner, f"+{count} row{'s' * (count > 1)}", ink.theme.accent, LEFT
+                )
             if self.span != self.night:
-                corner = QRectF(2, layout.axis_top, time.left - 8, ink.line_px)
-                ink.write(painter, corner, "zoomed in", ink.theme.accent, RIGHT)
+                ink.write(painter, corner, "zoomed", ink.theme.muted, RIGHT)
         return picture
 
     def _paint_lights(self, painter: QPainter, time: TimeScale) -> None:

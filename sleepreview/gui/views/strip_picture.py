@@ -10,7 +10,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPixmap
 
 from sleepreview.domain.span import Span
-from sleepreview.gui.views.ink import LEFT, RIGHT, Ink, hairline
+from sleepreview.gui.views.ink import RIGHT, Ink, hairline
 from sleepreview.gui.views.scene import TimeScale
 from sleepreview.gui.views.strip_rows import LEVELS, HypnogramRow, StripRow
 
@@ -43,23 +43,28 @@ class StripLayout:
         return list(pairwise(1 + round(at * px_per_line) for at in accumulate(lines, initial=0.0)))
 
     @cached_property
-    def crowded(self) -> bool:
-        """Rows too thin to be named one under the other are named on both sides in turn."""
-        middles = [sum(edges) / 2 for edges in self.edges]
-        return any(b - a < 0.75 * self.ink.line_px for a, b in pairwise(middles))
-
-    @cached_property
     def time(self) -> TimeScale:
         left = self.ink.gutter_px + self.ink.line_px
-        right = self.width - (self.ink.gutter_px if self.crowded else _RIGHT_MARGIN_PX)
+        right = self.width - _RIGHT_MARGIN_PX
         return TimeScale(self.span, left, max(right, left + 1))
+
+
+def height_px(rows: Sequence[StripRow], ink: Ink, *, usual: bool = False) -> int:
+    """The least that they and the clock need, or else what they usually get."""
+    return round((sum(row.lines[usual] for row in rows) + 1) * ink.line_px) + 2
+
+
+def fitting(rows: Sequence[StripRow], room_px: int, ink: Ink) -> Sequence[StripRow]:
+    """The first rows, as many as there is room to name."""
+    counts = range(len(rows), 1, -1)
+    return rows[: next((n for n in counts if height_px(rows[:n], ink) <= room_px), 1)]
 
 
 def paint_rows(painter: QPainter, layout: StripLayout, kept: RowPictures) -> RowPictures:
     """Gives the rows' pictures, to be passed back as `kept`: an edit draws only its own row."""
     ink, time, ratio = layout.ink, layout.time, painter.device().devicePixelRatioF()
     pictures: RowPictures = []
-    for place, (row, (top, bottom)) in enumerate(zip(layout.rows, layout.edges, strict=True)):
+    for row, (top, bottom) in zip(layout.rows, layout.edges, strict=True):
         rect = QRectF(time.left, top, time.width, bottom - top)
         painter.save()
         painter.setClipRect(rect)
@@ -73,11 +78,7 @@ def paint_rows(painter: QPainter, layout: StripLayout, kept: RowPictures) -> Row
         painter.drawPixmap(rect.topLeft(), pictures[-1][1])
         painter.setPen(hairline(ink.theme.grid))
         painter.drawLine(QLineF(rect.topLeft(), rect.topRight()))
-        if layout.crowded and place > 1 and place % 2:
-            room = QRectF(rect.right() + 4, top, ink.gutter_px - 6, rect.height())
-            ink.write(painter, room, _elided(row.title, room, ink), ink.theme.muted, LEFT)
-        else:
-            _name(painter, row, QRectF(4, top, rect.left() - 9, rect.height()), ink)
+        _name(painter, row, QRectF(4, top, rect.left() - 9, rect.height()), ink)
     return pictures
 
 

@@ -62,11 +62,12 @@ def test_the_method_stands_under_the_scoring_with_its_differences(analysed, work
 
 
 def test_every_layer_fits_a_small_screen_and_says_what_it_holds(window, workspace, strip):
+    strip.hidden_parts = frozenset()
     add_layers(workspace)
     workspace.edit.comment("snoring", 7)
     QApplication.processEvents()
     assert strip.height() <= window.height() / 4
-    assert min(bottom - top for top, bottom in strip.laid_out.edges) >= 5
+    assert min(bottom - top for top, bottom in strip.laid_out.edges) >= 11
     assert {
         "YASA: N2 70%, N3 20%, W 10%",
         "Heart: S 80%, W 20%",
@@ -75,6 +76,18 @@ def test_every_layer_fits_a_small_screen_and_says_what_it_holds(window, workspac
         "Too much movement for N2",
     } <= set(strip.tip_at(QPointF(at(strip, 7))))
     assert "YASA: no opinion" in strip.tip_at(QPointF(at(strip, 1)))
+
+
+def test_rows_without_room_are_counted_and_come_at_a_click(analysed, workspace, strip):
+    add_layers(workspace)
+    QApplication.processEvents()
+    _, own, method, *_ = (bottom - top for top, bottom in strip.laid_out.edges)
+    assert own + method > strip.height() / 2
+    corner = QPoint(10, strip.height() - 5)
+    assert {"YASA", "Heart"} <= set(strip.tip_at(QPointF(corner)))
+    QTest.mouseClick(strip, Qt.MouseButton.LeftButton, pos=corner)
+    QApplication.processEvents()
+    assert not strip.left_out and workspace.cursor.index == 0
 
 
 def test_practice_gives_nothing_away(host, workspace, strip, view, press):
