@@ -16,11 +16,16 @@ T = TypeVar("T")
 
 
 class Lane(Enum):
-    """`QUEUED` jobs run one at a time, and wait while a `STAGING` job runs. The rest never wait."""
+    """`FIRST` and then `QUEUED` jobs run one at a time, and wait while a `STAGING` job runs."""
 
     NOW = auto()
     STAGING = auto()
+    FIRST = auto()
     QUEUED = auto()
+
+    @property
+    def waits(self) -> bool:
+        return self in (Lane.FIRST, Lane.QUEUED)
 
 
 class Job:
@@ -167,13 +172,12 @@ class Jobs(QObject):
 
     def _advance(self) -> None:
         self._jobs = [job for job in self._jobs if job.started or not job.cancelled]
-        for job in self.active:
-            if not job.started and (job.lane is not Lane.QUEUED or not self._cores_taken()):
+        for job in sorted(self.active, key=lambda job: job.lane.value):
+            if not job.started and not (job.lane.waits and self._cores_taken()):
                 job._thread.start()
         self.changed.emit()
 
     def _cores_taken(self) -> bool:
         return any(
-            job.lane is Lane.STAGING or (job.lane is Lane.QUEUED and job.started)
-            for job in self._jobs
+            job.lane is Lane.STAGING or (job.lane.waits and job.started) for job in self._jobs
         )

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QStatusBar, QWidget
 
-from sleepreview.gui.jobs import Job, Jobs
+from sleepreview.gui.jobs import Job, Jobs, Lane
 from sleepreview.gui.widgets import plain_label, plain_tooltip, small_button
 
 _MESSAGE_MS = 6000
@@ -29,7 +29,7 @@ class StatusBar(QStatusBar):
         items.setMinimumHeight(self.job_view.sizeHint().height())
         self.addPermanentWidget(items, 1)
         self._expiry = QTimer(self, singleShot=True, interval=_MESSAGE_MS)
-        self._expiry.timeout.connect(self.message.clear)
+        self._expiry.timeout.connect(lambda: self.say(""))
 
     def add(self, widget: QWidget, order: int) -> None:
         self._row.insertWidget(sum(earlier <= order for earlier in self._orders), widget)
@@ -37,11 +37,15 @@ class StatusBar(QStatusBar):
 
     def say(self, text: str) -> None:
         self.message.setText(" ".join(text.split()))
-        self._expiry.start()
+        self.message.setToolTip(plain_tooltip(text) if text else "")
+        # On a small screen there is room for the words of one of them.
+        self.job_view.label.setVisible(not text)
+        if text:
+            self._expiry.start()
 
 
 class JobView(QWidget):
-    """Shows the oldest running job. It polls, so a job may report as often as it likes."""
+    """Shows the staging, else the oldest running job. It polls, so a job may report often."""
 
     def __init__(self, jobs: Jobs) -> None:
         super().__init__()
@@ -60,7 +64,8 @@ class JobView(QWidget):
         self.hide()
 
     def _listed(self) -> list[Job]:
-        return sorted((job for job in self._jobs.active if job.label), key=lambda j: not j.started)
+        named = (job for job in self._jobs.active if job.label)
+        return sorted(named, key=lambda job: (job.lane is not Lane.STAGING, not job.started))
 
     def _cancel(self) -> None:
         for job in self._listed()[:1]:

@@ -1,6 +1,8 @@
 """Periodic series of leg movements, by the AASM manual."""
 
-from itertools import pairwise
+from itertools import compress, pairwise
+
+import numpy as np
 
 from sleepreview.domain.events import Event, Events
 
@@ -32,13 +34,10 @@ def movements(marks: Events) -> list[Movement]:
 def apart_from_breathing(found: list[Movement], breathing: Events) -> list[Movement]:
     """Without those from half a second before a breathing event to half a second after it."""
     margin_s = BREATHING_MARGIN_S + ROUNDING_S
-    return [
-        movement
-        for movement in found
-        if not breathing.overlapping(
-            movement[0].onset_s - margin_s, max(mark.end_s for mark in movement) + margin_s
-        )
-    ]
+    starts_s = np.array([movement[0].onset_s for movement in found])
+    stops_s = np.array([max(mark.end_s for mark in movement) for movement in found])
+    near = breathing.any_overlapping(starts_s - margin_s, stops_s + margin_s)
+    return list(compress(found, ~near))
 
 
 def periodic_series(found: list[Movement]) -> list[list[Movement]]:

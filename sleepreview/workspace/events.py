@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from sleepreview.domain.events import Event, Events, default_id, kind_name
+from sleepreview.domain.events import Event, Events, Kind, default_id, kind_name
 from sleepreview.domain.recording import Recording
 from sleepreview.domain.stage import index_at
 from sleepreview.review.event_edits import Corrected, EventEdit, EventOrigin, prefixed
@@ -105,12 +105,25 @@ class EventSet:
         values = {edit.now.id: edit.to_json() for edit in edits if edit.now}
         return self._scorings.write(f"Added the events of {name}", Part.EVENT, values, None)
 
-    def move(self, event_id: str, onset_s: float, duration_s: float) -> bool:
+    def move(
+        self,
+        event_id: str,
+        onset_s: float,
+        duration_s: float,
+        properties: Mapping[str, float] | None = None,
+    ) -> bool:
+        """What was measured at its old place gives way to `properties`."""
         event = self.all.get(event_id)
         if event is None:
             return False
         moved = self._within_night(replace(event, onset_s=onset_s, duration_s=duration_s))
-        return moved == event or self._write("Moved", moved, {event_id: self._edit(event, moved)})
+        if moved == event:
+            return True
+        overlaps = moved.onset_s < event.end_s and event.onset_s < moved.end_s
+        # Trimming a desaturation leaves it the same fall, and the indices go by its depth.
+        if not (event.kind == Kind.DESATURATION and overlaps):
+            moved = replace(moved, properties=properties or {})
+        return self._write("Moved", moved, {event_id: self._edit(event, moved)})
 
     def change(
         self,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from sleepreview.domain.events import Event
 from sleepreview.domain.montage import Pane
 from sleepreview.domain.span import Span
+from sleepreview.review.event_edits import EventOrigin
 from sleepreview.workspace.event_display import (
     BREATHING_KINDS,
     Placement,
@@ -103,9 +104,22 @@ class Marking:
         if span.stop_s <= page.start_s or span.start_s >= page.stop_s:
             return
         if event:
-            self._events.move(event.id, round(span.start_s, 3), round(span.duration_s, 3))
+            self.move_selected(span)
         elif shown:
             self.measure(shown, span)
+
+    def move_selected(self, span: Span) -> None:
+        """What the ruler measured, it measures again. A detector's values are dropped.
+
+        The ruler cannot stand in for them: on a spindle it might give the slow wave beneath.
+        """
+        event, shown = self._events.selected, self.row
+        if event is None:
+            return
+        edit, measured = self._viewing.workspace.scorings.active.event_edits.get(event.id), None
+        if shown and edit and edit.origin is EventOrigin.PERSON:
+            measured = measured_properties(shown.measure(span), shown)
+        self._events.move(event.id, round(span.start_s, 3), round(span.duration_s, 3), measured)
 
     def mark(self, kind: str, subtype: str = "") -> None:
         """Make the ruler an event of this kind, or give this kind to the selected event."""

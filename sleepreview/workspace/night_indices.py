@@ -1,6 +1,7 @@
 """The open night's breathing and leg proposals, their links, and the indices that count them."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING
@@ -68,11 +69,12 @@ class NightEvents:
         self.counts_proposals = wanted
         self.changed.emit()
 
-    def offer(self, found: "Breathing") -> None:
+    def offer(self, found: "Breathing", *, update: bool = True) -> None:
         self.found = found
         title = "Proposed breathing events and leg movements"
         self._workspace.jumps.register(JumpFilter(LAYER, title, self._epochs_with_proposals))
-        self.update()
+        if update:
+            self.update()
 
     def withdraw(self) -> None:
         """What the person has accepted or moved stays."""
@@ -81,14 +83,23 @@ class NightEvents:
         self.changed.emit()
 
     def update(self) -> None:
+        for _ in self.updating():
+            pass
+
+    def updating(self) -> Iterator[None]:
+        """`update` in steps, between which a window can answer keys. Start anew after an edit."""
         workspace = self._workspace
         if not workspace.concealed and self._inputs() != self._updated_for:
             if found := self._judged():
-                self._propose(self._not_yet_scored(found.events))
+                events = found.events
+                yield
+                self._propose(self._not_yet_scored(events))
+                yield
             shown = Events(chain(*(t.scored + t.proposed for t in self.tallies().values())))
             if (links := couple(shown).links) != (workspace.layers.links.get(LAYER) or ()):
                 workspace.layers.links.set(LAYER, links)
             self._updated_for = self._inputs()
+            yield
         self.changed.emit()
 
     def open_ids(self, kind: str) -> list[str]:
@@ -180,7 +191,7 @@ class NightEvents:
             staged = analysis.staging.hypnogram.scored()
             searched = {Kind.AROUSAL.value: staged} if analysis.method != "published" else {}
         scored = self._workspace.scorings.active.events.of_kind(Kind.AROUSAL)
-        proposed = Events(e for e in proposed if not scored.overlapping(e.onset_s, e.end_s))
+        proposed = proposed.where(~scored.any_overlapping(proposed.onset_s, proposed.end_s))
         return self._tally(_AROUSALS, proposed, searched, {}, count_proposals)
 
     def _tally(
@@ -223,7 +234,10 @@ class NightEvents:
         kept: list[Event] = []
         for kinds in GROUPS.values():
             scored = self._workspace.scorings.active.events.of_kind(*kinds)
-            kept += (e for e in found.of_kind(*kinds) if not _has(scored, e))
+            ours = found.of_kind(*kinds)
+            touched = scored.any_overlapping(ours.onset_s, ours.end_s)
+            kept += ours.where(~touched)
+            kept += (event for event in ours.where(touched) if not _has(scored, event))
         return Events(kept)
 
     def _propose(self, events: Events) -> None:

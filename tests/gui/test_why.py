@@ -13,6 +13,7 @@ from sleepreview.domain.opinion import Opinion
 from sleepreview.domain.role import EEG_ROLES, Role
 from sleepreview.domain.stage import AASM_STAGES, EPOCH_S, Stage
 from sleepreview.gui.analyser import AnalysisState
+from sleepreview.gui.jobs import Lane
 from sleepreview.rules.with_model import combined_staging
 from sleepreview.workspace.why import Style, restaged_text, why_lines
 
@@ -144,6 +145,7 @@ def test_a_change_of_roles_analyses_the_night_again(analysed, workspace, wait_fo
 
 
 def test_a_cancelled_analysis_gives_nothing(host, workspace, wait_for_jobs):
+    host.jobs.start("Older", lambda _: None, lambda _: None, lane=Lane.NOW)
     host.analyser.start(workspace)
     host.status_bar.job_view.cancel.click()
     wait_for_jobs()

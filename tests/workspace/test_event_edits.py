@@ -39,6 +39,16 @@ def test_an_edited_event_restages_the_night_and_undo_takes_that_back(workspace):
     assert workspace.analysis is analysis
 
 
+def test_a_moved_event_keeps_only_the_measurements_that_still_hold(workspace):
+    def measured_after(kind, onset_s):
+        event_id = workspace.events.add(kind, 10.0, 20.0, properties={"drop_pct": 3.0})
+        workspace.events.move(event_id, onset_s, 15.0)
+        return dict(workspace.events.all.get(event_id).properties)
+
+    assert measured_after("desaturation", 12.0) == {"drop_pct": 3.0}
+    assert measured_after("desaturation", 40.0) == measured_after("spindle", 12.0) == {}
+
+
 def test_a_deletion_holds_when_the_same_wave_is_found_with_other_edges(workspace):
     workspace.set_analysis(SpindleStager(spindles(35.0, 95.0)))
     workspace.events.delete("spindle@35.0")

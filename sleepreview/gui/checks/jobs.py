@@ -1,5 +1,6 @@
 """The background work behind a night's checks."""
 
+from collections.abc import Callable
 from functools import partial
 
 from sleepreview.checks.conditions import Conditions
@@ -23,6 +24,7 @@ _SPECTRA_JOB, _YASA_JOB, _RANKING_JOB = "checks.spectra", "checks.yasa", "checks
 
 # YASA judges an epoch against the whole night, and takes seconds to load: no use on an excerpt.
 _FEWEST_EPOCHS_FOR_YASA = 100
+_PAUSE_S = 0.1
 
 
 class CheckJobs:
@@ -49,29 +51,29 @@ class CheckJobs:
         if workspace.concealed or not (checks.queue or workspace.hypnogram.scored().any()):
             return
         recording, choice = workspace.recording, self._host.analyser.choice
+        start = partial(jobs.start, lane=Lane.FIRST)
         if self._is_new(_SPECTRA_JOB, recording):
-            jobs.start(
-                "", partial(_spectra, recording, choice), checks.set_spectra, key=_SPECTRA_JOB
-            )
+            spectra = partial(_spectra, recording, choice)
+            start("Comparing the epochs", spectra, checks.set_spectra, key=_SPECTRA_JOB)
         conditions, files = self._choice.conditions, attachments.attached_files(workspace)
         if self._is_new(SIGNALS_JOB, (recording, conditions, files)):
             work = partial(_signals, recording, conditions, files, choice)
             done, failed = partial(self._got_signals, conditions), partial(self._failed, conditions)
-            jobs.start("Reading heart and movement", work, done, failed=failed, key=SIGNALS_JOB)
+            start("Reading heart and movement", work, done, failed=failed, key=SIGNALS_JOB)
         if self._host.analyser.state is AnalysisState.RUNNING:
             # A list made without the rules would be replaced within seconds.
             return
         wants_yasa = workspace.analysis and recording.epoch_count >= _FEWEST_EPOCHS_FOR_YASA
         if wants_yasa and self._is_new(_YASA_JOB, (recording, choice.span)):
             work_ = partial(_yasa, recording, choice)
-            jobs.start("Asking YASA", work_, checks.set_yasa, failed=self._no_yasa, key=_YASA_JOB)
+            start("Asking YASA", work_, checks.set_yasa, failed=self._no_yasa, key=_YASA_JOB)
         ranking, whose = checks.ranking(), workspace.scorings.active.id
 
         def deliver(queue: Queue) -> None:
             if workspace.scorings.active.id == whose and not workspace.concealed:
                 checks.set_queue(queue)
 
-        jobs.start("", lambda _: ranking(), deliver, key=_RANKING_JOB, lane=Lane.NOW)
+        jobs.start("", partial(_after_pause, ranking), deliver, key=_RANKING_JOB, lane=Lane.NOW)
 
     def _is_new(self, job: str, inputs: object) -> bool:
         is_new, self._asked[job] = self._asked.get(job) != inputs, inputs
@@ -88,6 +90,13 @@ class CheckJobs:
     def _no_yasa(self, error: SleepreviewError) -> None:
         self._checks.set_yasa(None)
         self._host.say(f"The queue is ranked without YASA. {error}")
+
+
+def _after_pause(ranking: Callable[[], Queue], progress: Progress) -> Queue:
+    """The page that an edit turns to is drawn first, and a burst of changes is ranked once."""
+    progress.stop.wait(_PAUSE_S)
+    progress.check()
+    return ranking()
 
 
 def _spectra(recording: Recording, choice: AnalysisChoice, progress: Progress) -> Floats:

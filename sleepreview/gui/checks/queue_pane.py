@@ -112,10 +112,11 @@ class QueuePane(QWidget):
         self._reviewed = listing.reviewed
         if self._groups != (groups := listing.groups()):
             self._groups, scrolled = groups, self.view.verticalScrollBar().value()
+            follows = not scrolled or self._current_in_view()
             self._model.set_groups(groups)
             self.view.doItemsLayout()
             self.view.verticalScrollBar().setValue(scrolled)
-            if not scrolled:
+            if follows:
                 self._follow_cursor()
         self.progress.setText(listing.progress_text)
         self._bar.setRange(0, max(1, len(listing.entries)))
@@ -123,6 +124,11 @@ class QueuePane(QWidget):
         self.more.setVisible(listing.has_more)
         self.sort.setVisible(listing.can_be_better and listing.queue is not None)
         self._describe()
+
+    def _current_in_view(self) -> bool:
+        here, seen = self._workspace.cursor.index, self.view.viewport().rect()
+        rows = (row for row, place in enumerate(self._model.places) if place.epoch_index == here)
+        return any(seen.intersects(self.view.visualRect(self._model.index(row))) for row in rows)
 
     def _follow_cursor(self) -> None:
         here, order = self._workspace.cursor.index, list(self._list.entries)

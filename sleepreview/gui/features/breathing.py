@@ -1,6 +1,6 @@
 """Breathing events and leg movements: detecting them, their proposals, and the Indices pane."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +24,8 @@ ORDER = 39
 
 _AUTOMATIC = "breathing.automatic"
 _PAUSE_MS = 250
+_BETWEEN_STEPS_MS = 10
+_FINISHED = object()
 _PLURALS = {
     Kind.APNEA: "apneas",
     Kind.HYPOPNEA: "hypopneas",
@@ -63,8 +65,9 @@ class _Breathing:
         self._host = host
         self._started_for: list[Span | None] = []
         # A held key does not wait for the night's events to be coupled again.
-        self._pause = QTimer(host.window, singleShot=True, interval=_PAUSE_MS)
-        self._pause.timeout.connect(lambda: self._events.update())
+        self._pause = QTimer(host.window, singleShot=True)
+        self._pause.timeout.connect(self._update_further)
+        self._steps: Iterator[None] | None = None
 
     @property
     def _events(self) -> NightEvents:
@@ -94,8 +97,9 @@ class _Breathing:
         ):
             night.subscribe(signal, self._update_soon)
         night.subscribe(workspace.recording_changed, self._stop)
+        night.subscribe(workspace.recording_changed, self._update_soon)
         night.on_close(self._stop)
-        night.on_close(self._pause.stop)
+        night.on_close(self._stop_updating)
         self._update_soon()
 
     def after_staging(self) -> None:
@@ -133,7 +137,19 @@ class _Breathing:
             self._host.say(f"Rejected {_PLURALS[Kind(kind)]}: {len(ids)}.")
 
     def _update_soon(self, *_: object) -> None:
-        self._pause.start()
+        self._steps = None
+        self._pause.start(_PAUSE_MS)
+
+    def _update_further(self) -> None:
+        steps = self._steps = self._steps or self._events.updating()
+        if next(steps, _FINISHED) is _FINISHED:
+            self._steps = None
+        elif self._steps is steps:
+            self._pause.start(_BETWEEN_STEPS_MS)
+
+    def _stop_updating(self) -> None:
+        self._steps = None
+        self._pause.stop()
 
     def _stop(self) -> None:
         self.cancel()
@@ -157,7 +173,9 @@ class _Breathing:
         host.jobs.start("Detecting breathing events", detect, done, failed=self._failed, key=LAYER)
 
     def _done(self, asked: bool, found: "Breathing") -> None:
-        self._events.offer(found)
+        self._events.offer(found, update=asked)
+        self._steps = None
+        self._pause.start(0)
         if not asked or self._host.workspace.concealed:
             return
         if not found.searched:

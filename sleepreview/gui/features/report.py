@@ -52,14 +52,21 @@ def _ask(host: Host, identifiers: bool) -> None:
 
 def _when_analysed(host: Host, path: Path, identifiers: bool) -> None:
     """Checks and indices come from jobs. A report made before they end would lack them."""
-    if any(job.for_night and job.lane is not Lane.NOW for job in host.jobs.active):
-        host.jobs.start(
-            "The report waits for the analysis",
-            lambda _: None,
-            lambda _: _when_analysed(host, path, identifiers),
-        )
-    else:
+    if not any(job.for_night and job.lane is not Lane.NOW for job in host.jobs.active):
         _write(host, path, identifiers)
+        return
+    waiting = host.jobs.start(
+        "The report waits for the analysis",
+        lambda _: None,
+        lambda _: _when_analysed(host, path, identifiers),
+    )
+
+    def write_now() -> None:
+        waiting.cancel()
+        _write(host, path, identifiers)
+
+    text = f"{path.name} will be saved when the analysis has ended."
+    host.banner(_KEY, text, Level.INFO, {"Save it now, with what is known": write_now})
 
 
 def _write(host: Host, path: Path, identifiers: bool) -> None:
@@ -74,6 +81,7 @@ def _write(host: Host, path: Path, identifiers: bool) -> None:
         show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(path.absolute()))
         host.banner(_KEY, f"The report is saved as {path.name}.", Level.INFO, {"Open it": show})
 
+    host.clear_banner(_KEY)
     try:
         report = report_of(host.workspace)
     except SleepreviewError as error:

@@ -13,6 +13,8 @@ from sleepreview.gui.review.form_dialog import FormDialog
 from sleepreview.gui.review.scorer import score_as
 from sleepreview.gui.widgets import plain_label, plain_tooltip, set_role, show_dialog
 from sleepreview.review.scorings import ScoringKind, ScoringState
+from sleepreview.workspace.checks import checks_of
+from sleepreview.workspace.review_list import ReviewList
 
 ORDER = 23
 
@@ -51,17 +53,18 @@ def _ask(host: Host) -> None:
         "be edited, and then shows that it is no longer what you signed."
     )
     fields = {"Your name": workspace.user}
-    caution = _loose_ends(active)
+    caution = _loose_ends(active, checks_of(workspace).list)
     show_dialog(
         FormDialog(host.window, "Sign off", text, fields, sign, button="Sign off", caution=caution)
     )
 
 
-def _loose_ends(scoring: ScoringState) -> str:
+def _loose_ends(scoring: ScoringState, listing: ReviewList) -> str:
     unscored = scoring.hypnogram.stages.count(Stage.UNSCORED)
     proposed = len(scoring.hypnogram) - unscored - len(scoring.by_person)
     counts = {
         "unscored": unscored,
+        "in the queue not reviewed": len(listing.entries.keys() - listing.reviewed),
         "marked unsure": len(scoring.unsure),
         "still as the method proposed": proposed * (scoring.base_kind is ScoringKind.PROPOSED),
     }

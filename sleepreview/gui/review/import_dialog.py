@@ -60,7 +60,6 @@ class ImportDialog(QDialog):
         self.insist.clicked.connect(
             lambda: self._change(codes=self.table.codes, offset_s=self.offset.value())
         )
-        self.button.setDefault(True)
         buttons.accepted.connect(self._apply)
         buttons.rejected.connect(self.reject)
         self.finished.connect(self._stop_trying)
@@ -78,6 +77,8 @@ class ImportDialog(QDialog):
             layout.addWidget(widget)
         layout.addStretch(1)
         layout.addWidget(buttons)
+        # Qt heeds this only once the button is in the dialog. Else Enter would cancel.
+        self.button.setDefault(True)
         self.resize(_WIDTH, 0)
         self._show(trial)
 

@@ -12,6 +12,7 @@ from sleepreview.gui.analyser import AnalysisState
 from sleepreview.gui.host import Host, Night
 from sleepreview.gui.shell.trace_view import TraceView
 from sleepreview.gui.shell.what_if_bar import WhatIfBar
+from sleepreview.workspace.checks import checks_of
 from sleepreview.workspace.event_why import selected_event_lines
 from sleepreview.workspace.why import Line, Style, restaged_text, why_lines
 
@@ -22,7 +23,10 @@ _DELAY_MS = 50
 
 
 class WhyPane(QWidget):
-    """Where the scoring and the method differ, it asks about the scored stage by itself."""
+    """Where the scoring and the method differ, it asks about the scored stage by itself.
+
+    Where they agree and the queue suggests another stage, it asks about that one.
+    """
 
     def __init__(self, host: Host, night: Night) -> None:
         super().__init__()
@@ -46,8 +50,9 @@ class WhyPane(QWidget):
         night.subscribe(workspace.events.selection_changed, self._refresh_soon)
         night.subscribe(workspace.cursor.changed, self._follow_cursor)
         night.subscribe(workspace.analysis_changed, self._start_afresh)
-        for signal in (workspace.scorings.changed, host.analyser.changed):
+        for signal in (workspace.scorings.changed, workspace.jumps.changed, host.analyser.changed):
             night.subscribe(signal, self._refresh_soon)
+        night.subscribe(checks_of(workspace).list.changed, self._refresh_soon)
         for signal in (workspace.concealed_changed, host.theme_changed):
             night.subscribe(signal, self._refresh)
 
@@ -138,7 +143,9 @@ class WhyPane(QWidget):
     def _question(self) -> Stage | None:
         analysis = self._workspace.analysis
         staged = analysis.staging.hypnogram[self._index] if analysis else Stage.UNSCORED
-        stage = self._asked or self._workspace.hypnogram[self._index]
+        stage: Stage | None = self._asked or self._workspace.hypnogram[self._index]
+        if stage is staged and not self._asked:
+            stage = self._workspace.jumps.suggestion
         return stage if stage in AASM_STAGES and staged not in (stage, Stage.UNSCORED) else None
 
     def _refresh(self) -> None:

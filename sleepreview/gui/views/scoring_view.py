@@ -141,12 +141,10 @@ class ScoringView(SignalView):
             return
         self._drag = None
         shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
-        selected = self._workspace.events.selected
         if not drag.moved:
             self._click(drag, shifted=shifted)
-        elif drag.span and selected:
-            times_s = round(drag.span.start_s, 3), round(drag.span.duration_s, 3)
-            self._workspace.events.move(selected.id, *times_s)
+        elif drag.span and self._workspace.events.selected:
+            self._marking.move_selected(drag.span)
         elif drag.grip is _Grip.WAVES and shifted and self._marking.ruler:
             if self._marking.last_kind:
                 self._marking.mark(*self._marking.last_kind)

@@ -2,6 +2,7 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 
 from sleepreview.domain.events import Event, Events
+from sleepreview.domain.span import Span
 from sleepreview.domain.stage import Stage
 from sleepreview.review.event_edits import EventOrigin
 
@@ -31,6 +32,9 @@ def test_a_drag_measures_and_becomes_an_event_that_can_be_reshaped(
     for drag, result in (((11, 16), (15, 17)), ((17, 19), (15, 19)), ((15, 14), (14, 19))):
         mouse.drag(*drag, EEG)
         assert times(workspace.events.selected) == result
+        measured = pages.marking.row.measure(Span(*result))
+        amplitude_uv = workspace.events.selected.properties["amplitude_uv"]
+        assert amplitude_uv == pytest.approx(measured.peak_to_peak, rel=0.05)
     press("Ctrl+Z")
     assert times(workspace.events.selected) == (15, 19)
 
