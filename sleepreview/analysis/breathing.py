@@ -20,9 +20,9 @@ from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Recording
 from sleepreview.domain.span import Span
-from sleepreview.domain.stage import EPOCH_S, Stage, index_at
+from sleepreview.domain.stage import EPOCH_S, SECONDS_PER_EPOCH, Stage, index_at
 from sleepreview.measures import leg_series
-from sleepreview.signals.epoch_signal import SECONDS_PER_EPOCH, epochs_in
+from sleepreview.signals.epoch_signal import epochs_in
 
 KINDS = (Kind.APNEA, Kind.HYPOPNEA, Kind.DESATURATION, Kind.LEG_MOVEMENT)
 _MARGIN_EPOCHS = 5

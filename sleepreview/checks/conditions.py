@@ -123,9 +123,6 @@ class Conditions(Settings):
     def title(self, signal: str) -> str:
         return self.signals[signal].title or signal
 
-    def with_trend_share(self, share: float) -> "Conditions":
-        return self.model_copy(update={"trend_share": share})
-
     def with_hrv(self, **changes: object) -> "Conditions":
         """A change that is None is no change."""
         given = {name: value for name, value in changes.items() if value is not None}

@@ -16,6 +16,7 @@ from sleepreview.domain.arrays import Bools, Floats
 from sleepreview.domain.errors import Unavailable
 from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.stage import Stage
+from sleepreview.domain.wording import capitalised
 from sleepreview.signals.runs import widened
 
 SWEEP_SHARES = tuple(tenths / 10 for tenths in range(1, 10))
@@ -128,7 +129,7 @@ def _verdict(night: StagedSignals, condition: Condition) -> Verdict:
         return Verdict(condition.name, Outcome.UNTESTABLE, str(lack), math.nan, *about)
     holds = found.holds and found.p_value <= (settings.significance or 1)
     p_text = "< 0.001" if found.p_value < 0.001 else f"= {found.p_value:.3f}"
-    detail = f"{found.values[0].upper()}{found.values[1:]}. {found.test} p {p_text}."
+    detail = f"{capitalised(found.values)}. {found.test} p {p_text}."
     outcome = Outcome.MET if holds else Outcome.VIOLATED
     return Verdict(condition.name, outcome, detail, found.p_value, *about, *found.bouts)
 

@@ -10,12 +10,11 @@ from sleepreview.domain.arrays import Bools, Floats, Ints
 from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Channel
 from sleepreview.domain.role import Role
-from sleepreview.domain.stage import EPOCH_S
+from sleepreview.domain.stage import EPOCH_S, SECONDS_PER_EPOCH
 from sleepreview.signals.filters import band_pass_at, without_nan
 from sleepreview.signals.quality import Fault, waveform_faults
 
 RATE_HZ = 100
-SECONDS_PER_EPOCH = round(EPOCH_S)
 
 # A piece at a time keeps the memory flat, and reads a backup channel only where it is needed.
 # With its margins a piece lasts 960 s, which suits the FFT and the processor's cache.

@@ -30,7 +30,6 @@ _EEG_KINDS = (
     *(Kind.ALPHA, Kind.LAMF, Kind.SPINDLE, Kind.K_COMPLEX, Kind.SLOW_WAVE),
     *(Kind.VERTEX_WAVE, Kind.SAWTOOTH, Kind.MOVEMENT, Kind.AROUSAL),
 )
-STAGING_KINDS = (*_EEG_KINDS, *_EYE_KINDS, Kind.LOW_CHIN_TONE, Kind.ARTEFACT)
 
 _log = logging.getLogger(__name__)
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from sleepreview.detectors.background import Background
-from sleepreview.detectors.leads import RATE_HZ, SECONDS_PER_EPOCH
+from sleepreview.detectors.leads import RATE_HZ
 from sleepreview.detectors.marks import Marks
 from sleepreview.detectors.settings import SpindleSettings
 from sleepreview.domain.arrays import Floats
 from sleepreview.domain.events import Kind
+from sleepreview.domain.stage import SECONDS_PER_EPOCH
 from sleepreview.signals.filters import band_pass, moving_mean
 from sleepreview.signals.runs import find_runs, run_means, run_ranges
 

@@ -48,6 +48,11 @@ class Hypnogram:
     def scored(self) -> Bools:
         return ~self.mask(Stage.UNSCORED)
 
+    def sleep_period(self) -> range:
+        """Indices from the first sleep to the last. Empty if there is none."""
+        asleep = np.flatnonzero(self.mask(Stage.SLEEP))
+        return range(asleep[0], asleep[-1] + 1) if len(asleep) else range(0)
+
     def with_stages(self, changes: Mapping[int, Stage]) -> "Hypnogram":
         stages = list(self.stages)
         for index, stage in changes.items():

@@ -7,6 +7,9 @@ import math
 from enum import StrEnum
 
 EPOCH_S = 30.0
+SECONDS_PER_EPOCH = round(EPOCH_S)
+"""For counting and indexing values that come once a second."""
+EPOCHS_A_DAY = 86_400 // SECONDS_PER_EPOCH
 
 
 class Stage(StrEnum):

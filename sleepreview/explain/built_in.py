@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from sleepreview.domain.events import Events, Kind, kind_name
 from sleepreview.domain.stage import EPOCH_S, Stage
 from sleepreview.domain.trace import Check, Step, Trace
+from sleepreview.domain.wording import capitalised
 from sleepreview.explain.facts import EpochFacts, deciding_steps
 from sleepreview.explain.glossary import Term
 from sleepreview.explain.questions import Question, Topic
@@ -185,7 +186,7 @@ def _meanings(question: Question, facts: EpochFacts) -> Lines:
         yield from _rule_meaning(rule_id, facts)
         yield ""
     for term in question.terms:
-        yield f"{term.name[0].upper()}{term.name[1:]}: {term.text}"
+        yield f"{capitalised(term.name)}: {term.text}"
         yield from _term_here(term, facts)
         yield ""
 

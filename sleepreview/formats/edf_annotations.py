@@ -31,7 +31,6 @@ class EdfAnnotations:
     start: datetime | None
     events: tuple[Event, ...]
     record_onsets_s: Floats
-    has_signals: bool
     warnings: tuple[str, ...]
 
 
@@ -56,7 +55,6 @@ def annotations_of(file: SampleFile, header: EdfHeader) -> EdfAnnotations:
         start=header.start and header.start + timedelta(seconds=origin_s),
         events=tuple(events),
         record_onsets_s=onsets_s - origin_s,
-        has_signals=any(not s.holds_annotations and s.samples_per_record for s in header.signals),
         warnings=warnings,
     )
 

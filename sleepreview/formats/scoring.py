@@ -12,6 +12,7 @@ from sleepreview.domain.events import Kind
 from sleepreview.domain.recording import Recording
 from sleepreview.domain.scoring import Scoring
 from sleepreview.domain.stage import EPOCH_S, Stage
+from sleepreview.domain.wording import capitalised, counted
 from sleepreview.formats.atomic import replacing
 from sleepreview.formats.results import hypnogram_csv
 from sleepreview.formats.scorings import bids, edf, luna, nsrr, plain
@@ -20,7 +21,7 @@ from sleepreview.formats.scorings.assembly import assemble
 from sleepreview.formats.scorings.codes import parse_codes, read_codes
 from sleepreview.formats.scorings.event_names import read_name
 from sleepreview.formats.scorings.exporting import lights_events
-from sleepreview.formats.scorings.raw import MAX_DURATION_S, RawScoring, Source, counted
+from sleepreview.formats.scorings.raw import MAX_DURATION_S, RawScoring, Source
 from sleepreview.formats.scorings.recognition import read_raw
 from sleepreview.formats.scorings.sorting import sort_entries
 from sleepreview.formats.scorings.vocabulary import code_of, is_number
@@ -101,7 +102,7 @@ class Preview:
         if self.refusal is None:
             return ""
         cause = self.refusal.cause.rstrip(".")
-        return f"{cause[:1].upper()}{cause[1:]}. {self.refusal.remedy}".strip()
+        return f"{capitalised(cause)}. {self.refusal.remedy}".strip()
 
 
 def read_scoring(

@@ -14,9 +14,8 @@ from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Channel, Recording
 from sleepreview.domain.role import EOG_ROLES, Role
 from sleepreview.domain.span import Span
-from sleepreview.domain.stage import AASM_STAGES
+from sleepreview.domain.stage import AASM_STAGES, SECONDS_PER_EPOCH
 from sleepreview.signals.epoch_signal import (
-    SECONDS_PER_EPOCH,
     YASA_RATE_HZ,
     epochs_in,
     read_epochs,

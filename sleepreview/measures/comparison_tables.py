@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from sleepreview.domain.stage import Stage
+from sleepreview.domain.wording import counted
 from sleepreview.measures.agreement import Agreement
 from sleepreview.measures.comparison import Comparison
 
@@ -28,7 +29,7 @@ MAIN_STATISTICS = {
 
 def headline(agreement: Agreement) -> str:
     accuracy, kappa = _percent(agreement.accuracy), _number(agreement.kappa, ".2f")
-    epochs = f"{agreement.epochs} epoch{'' if agreement.epochs == 1 else 's'}"
+    epochs = counted(agreement.epochs, "epoch")
     return f"{accuracy} agree, κ {kappa}, {epochs}"
 
 

@@ -103,9 +103,9 @@ def arousals_with_wake(arousals: Events, hypnogram: Hypnogram) -> Events:
 
 
 def _awakenings(arousals: Events, hypnogram: Hypnogram) -> Iterator[Event]:
-    asleep = np.flatnonzero(hypnogram.mask(Stage.SLEEP))
+    period = hypnogram.sleep_period()
     for bout in hypnogram.bouts():
-        if bout.stage is Stage.W and len(asleep) and asleep[0] < bout.start < asleep[-1]:
+        if bout.stage is Stage.W and bout.start in period:
             start_s = bout.start * EPOCH_S
             # An arousal in its first epoch times the waking better than the epoch's edge does.
             timed = arousals.overlapping(start_s, start_s + EPOCH_S)

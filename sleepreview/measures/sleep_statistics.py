@@ -11,7 +11,6 @@ from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.stage import EPOCH_S, NREM_STAGES, Stage
 
 _EPOCH_MIN = EPOCH_S / 60
-_SLEEP = frozenset(stage for stage in Stage if stage.is_sleep)
 
 
 @dataclass(frozen=True)
@@ -118,7 +117,7 @@ def sleep_statistics(
     if not bed:
         return SleepStatistics()
     night = hypnogram.stages[bed.start : bed.stop]
-    asleep = [index for index, stage in enumerate(night) if stage in _SLEEP]
+    asleep = [index for index, stage in enumerate(night) if stage.is_sleep]
     period = night[asleep[0] : asleep[-1] + 1] if asleep else ()
     counts = Counter(night)
     tst_min = len(asleep) * _EPOCH_MIN

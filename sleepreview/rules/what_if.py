@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sleepreview.domain.events import Event, Events
 from sleepreview.domain.stage import AASM_STAGES, Stage
 from sleepreview.domain.trace import WhatIf
+from sleepreview.domain.wording import capitalised
 from sleepreview.rules.epoch import Epoch
 from sleepreview.rules.findings import Change
 from sleepreview.rules.order import RULES
@@ -91,4 +92,4 @@ def _sentence(changes: tuple[Change, ...]) -> str:
         sizes_s[change.text] = sizes_s.get(change.text, 0.0) + change.size_s
     *others, last = (text.format(f"{size_s:.1f}") for text, size_s in sizes_s.items())
     text = f"{', '.join(others)}, and {last}" if others else last
-    return f"{text[0].upper()}{text[1:]}."
+    return f"{capitalised(text)}."

@@ -8,7 +8,7 @@ import numpy as np
 from sleepreview.domain.arrays import Bools, Floats
 from sleepreview.domain.recording import Channel, Recording
 from sleepreview.domain.span import Span
-from sleepreview.domain.stage import EPOCH_S, epoch_count, index_at
+from sleepreview.domain.stage import EPOCH_S, SECONDS_PER_EPOCH, epoch_count, index_at
 from sleepreview.signals.filters import resampled, without_nan
 from sleepreview.signals.quality import (
     LOWEST_WAVEFORM_RATE_HZ,
@@ -17,7 +17,6 @@ from sleepreview.signals.quality import (
     waveform_faults,
 )
 
-SECONDS_PER_EPOCH = round(EPOCH_S)
 YASA_RATE_HZ = 100
 
 

@@ -7,6 +7,7 @@ from sleepreview.domain.events import Event, Events, Kind, kind_name
 from sleepreview.domain.recording import MICROVOLTS, Recording
 from sleepreview.domain.role import EOG_ROLES, Role
 from sleepreview.domain.span import Span
+from sleepreview.domain.wording import capitalised
 from sleepreview.signals.measurement import Measurement
 from sleepreview.workspace.montage_fit import label_key
 from sleepreview.workspace.places_in_time import clock_text
@@ -134,7 +135,7 @@ def short_label(event: Event, *, brief: bool = False) -> str:
 
 def event_title(kind: str, subtype: str = "") -> str:
     name = " ".join(kind_name(kind).split())
-    return name[:1].upper() + name[1:] + f" ({subtype.replace('_', ' ')})" * bool(subtype)
+    return capitalised(name) + f" ({subtype.replace('_', ' ')})" * bool(subtype)
 
 
 def describe_event(event: Event, recording: Recording) -> list[str]:

@@ -10,8 +10,8 @@ from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.recording import Recording
 from sleepreview.domain.scoring import Scoring
 from sleepreview.domain.stage import EPOCH_S, Stage
+from sleepreview.domain.wording import counted
 from sleepreview.formats.scoring import READABLE_SUFFIXES, Preview, parse_codes, preview_scoring
-from sleepreview.formats.scorings.raw import counted
 from sleepreview.measures.agreement import agreement
 from sleepreview.workspace.exports import is_recording
 from sleepreview.workspace.places_in_time import clock_text

@@ -9,6 +9,7 @@ import numpy as np
 
 from sleepreview.domain.events import kind_name
 from sleepreview.domain.stage import EPOCH_S, Stage
+from sleepreview.domain.wording import capitalised
 from sleepreview.review.scorings import ScoringKind
 from sleepreview.workspace.signal import Signal
 
@@ -132,7 +133,7 @@ class Jumps:
     def _event_filter(self, kind: str) -> JumpFilter:
         name = kind_name(kind)
         epochs = partial(_epochs_with, self._workspace, kind)
-        return JumpFilter(f"event:{kind}", name[:1].upper() + name[1:], epochs)
+        return JumpFilter(f"event:{kind}", capitalised(name), epochs)
 
 
 def _built_in(workspace: "Workspace") -> list[JumpFilter]:

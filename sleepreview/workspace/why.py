@@ -11,6 +11,7 @@ from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.opinion import Opinion
 from sleepreview.domain.stage import Stage
 from sleepreview.domain.trace import Origin, Step, Trace
+from sleepreview.domain.wording import counted
 
 if TYPE_CHECKING:
     from sleepreview.analysis.pipeline import Analysis
@@ -89,7 +90,7 @@ def restaged_text(indices: Sequence[int], hypnogram: Hypnogram) -> str:
     for (_, stage), run in groupby(enumerate(indices), lambda p: (p[1] - p[0], hypnogram[p[1]])):
         epochs = [index + 1 for _, index in run]
         runs.append(f"{epochs[0]}{f'–{epochs[-1]}' if epochs[1:] else ''} to {stage}")
-    count = f"{len(indices)} epoch{'' if len(indices) == 1 else 's'}"
+    count = counted(len(indices), "epoch")
     more = " and more" if len(runs) > _LISTED_RUNS else ""
     return f"The event edit restaged {count}: {', '.join(runs[:_LISTED_RUNS])}{more}."
 

@@ -105,7 +105,8 @@ def test_the_sweep_agrees_with_judging_at_each_threshold():
     sweep = trend_sweep([rem_trend(*slopes)])["[HR] REM ↑"]
     assert [found.met for found in sweep.values()] == [1] * 6 + [0] * 3
     for share, found in sweep.items():
-        outcome = rem_trend(*slopes, conditions=CONDITIONS.with_trend_share(share)).outcome
+        conditions = CONDITIONS.model_copy(update={"trend_share": share})
+        outcome = rem_trend(*slopes, conditions=conditions).outcome
         assert (outcome == "met") == found.met
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from sleepreview.domain.arrays import Bools, Floats
 from sleepreview.domain.events import Event
-from sleepreview.domain.stage import EPOCH_S
-from sleepreview.signals.epoch_signal import SECONDS_PER_EPOCH, EpochSignal
+from sleepreview.domain.stage import EPOCH_S, SECONDS_PER_EPOCH
+from sleepreview.signals.epoch_signal import EpochSignal
 from sleepreview.signals.runs import find_runs
 
 SOURCE = "published"

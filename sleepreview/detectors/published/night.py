@@ -18,9 +18,8 @@ from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Channel, Recording, ScaleOrigin
 from sleepreview.domain.role import EEG_ROLES, EOG_ROLES, Role
 from sleepreview.domain.span import Span
-from sleepreview.domain.stage import EPOCH_S
+from sleepreview.domain.stage import EPOCH_S, SECONDS_PER_EPOCH
 from sleepreview.signals.epoch_signal import (
-    SECONDS_PER_EPOCH,
     EpochSignal,
     epochs_in,
     read_epochs,

@@ -10,9 +10,10 @@ from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.recording import Recording
 from sleepreview.domain.scoring import Scoring
 from sleepreview.domain.stage import EPOCH_S, Stage
+from sleepreview.domain.wording import counted
 from sleepreview.formats.scorings.event_names import DROP, LIGHTS_OFF, LIGHTS_ON, lights, read_name
 from sleepreview.formats.scorings.grid import on_grid
-from sleepreview.formats.scorings.raw import Entry, RawScoring, counted
+from sleepreview.formats.scorings.raw import Entry, RawScoring
 from sleepreview.formats.scorings.sorting import shifted
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from urllib.parse import quote, unquote
 
 from sleepreview.domain.events import Event, Kind
+from sleepreview.domain.wording import capitalised
 from sleepreview.formats.scorings.vocabulary import (
     Vocabulary,
     code_of,
@@ -89,7 +90,7 @@ def _label(kind: str, subtype: str, is_long: bool, spaces: bool, words: Vocabula
             label = re.sub("[ -]", "_", f"{name} {detail}".strip().lower())
         else:
             label = f"{name} ({detail})" if kind == Kind.AROUSAL and detail else f"{detail} {name}"
-            label = label.strip()[0].upper() + label.strip()[1:]
+            label = capitalised(label.strip())
     duration_s = 2 * _LONGEST_LEG_MOVEMENT_S * is_long
     if _is_plain(label, words) and read_name(label, duration_s)[:2] == (kind, subtype):
         return label

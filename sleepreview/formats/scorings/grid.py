@@ -8,7 +8,8 @@ import numpy as np
 from sleepreview.domain.arrays import Bools, Floats
 from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.stage import EPOCH_S, Stage
-from sleepreview.formats.scorings.raw import Entry, RawScoring, counted
+from sleepreview.domain.wording import counted
+from sleepreview.formats.scorings.raw import Entry, RawScoring
 from sleepreview.formats.scorings.sorting import JITTER_S
 from sleepreview.formats.text import quoted
 
@@ -76,8 +77,8 @@ def _refuse_conflicts(raw: RawScoring, scored: list[Entry], stages: Mapping[str,
             longest = entry
 
 
-def _off_grid_s(time_s: float, step_s: float = EPOCH_S) -> float:
-    return abs(math.remainder(time_s, step_s))
+def _off_grid_s(time_s: float) -> float:
+    return abs(math.remainder(time_s, EPOCH_S))
 
 
 def _regridding(scored: list[Entry]) -> list[str]:

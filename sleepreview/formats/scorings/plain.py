@@ -7,9 +7,10 @@ from itertools import pairwise
 
 from sleepreview.domain.scoring import Scoring
 from sleepreview.domain.stage import EPOCH_S, Stage
+from sleepreview.domain.wording import counted
 from sleepreview.formats.numbers import parse_number
 from sleepreview.formats.scorings import visbrain
-from sleepreview.formats.scorings.raw import RawScoring, Source, counted
+from sleepreview.formats.scorings.raw import RawScoring, Source
 from sleepreview.formats.scorings.value_lists import infer_step_s, listed_stages
 from sleepreview.formats.scorings.vocabulary import code_of, vocabulary
 from sleepreview.formats.text import quoted

@@ -7,7 +7,7 @@ import numpy as np
 
 from sleepreview.domain.arrays import Floats
 from sleepreview.domain.errors import InputError
-from sleepreview.domain.stage import EPOCH_S
+from sleepreview.domain.stage import EPOCH_S, EPOCHS_A_DAY
 from sleepreview.formats.clock import is_moment, parse_dates
 from sleepreview.formats.numbers import parse_number
 from sleepreview.formats.scorings.vocabulary import code_of, is_number, vocabulary
@@ -57,7 +57,6 @@ _NAMES = {
 KNOWN_NAMES = tuple(name for names in _NAMES.values() for name in names)
 
 _SAMPLE_ROWS = 2000
-_EPOCHS_A_DAY = 2880
 
 
 @dataclass(frozen=True)
@@ -149,7 +148,7 @@ def _with_time_columns(table: Table, columns: Columns) -> Columns:
     if not times:
         # A count with nothing missing may be of seconds, and says no more than the rows' order.
         epochs = [c for c in counting if numbers[c][0] > 1 or (np.diff(numbers[c]) != 1).any()]
-        is_epoch = epochs and not table.header and len(table) <= _EPOCHS_A_DAY
+        is_epoch = epochs and not table.header and len(table) <= EPOCHS_A_DAY
         return replace(columns, epoch=epochs[0]) if is_epoch else columns
     named = columns.stage if columns.label is None else columns.label
     if not clocks and times == [1] and named == 0 and numbers[1][0] > 0:

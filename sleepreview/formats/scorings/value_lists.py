@@ -4,10 +4,9 @@ import math
 from collections.abc import Sequence
 from itertools import groupby
 
-from sleepreview.domain.stage import EPOCH_S
+from sleepreview.domain.stage import EPOCH_S, EPOCHS_A_DAY
 from sleepreview.formats.scorings.raw import Entry, Source, check_size
 
-_EPOCHS_A_DAY = 2880
 _LONG_RECORDING_S = 7200
 
 
@@ -46,6 +45,6 @@ def infer_step_s(runs: Sequence[int], recording_s: float | None = None) -> tuple
         return 1, " (stages change only after a multiple of 30 values)"
     if repeat in (6, 4) and len(set(whole)) >= 8:
         return 5, f" (stages change only after a multiple of {repeat} values)"
-    if count > 2 * _EPOCHS_A_DAY and count > 100 * len(runs):
-        return 1, f" ({count} values of 30 s would last {count / _EPOCHS_A_DAY:.0f} days)"
+    if count > 2 * EPOCHS_A_DAY and count > 100 * len(runs):
+        return 1, f" ({count} values of 30 s would last {count / EPOCHS_A_DAY:.0f} days)"
     return EPOCH_S, ""

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QLabel, QToolButton
 
 from sleepreview.domain.stage import Stage
+from sleepreview.domain.wording import counted
 from sleepreview.gui.actions import Action, Menu
 from sleepreview.gui.host import Host, Level, Night
 from sleepreview.gui.shell.header import Header
@@ -64,7 +65,7 @@ def _follow_scoring(label: QLabel, night: Night) -> None:
 def _follow_warnings(button: QToolButton, night: Night) -> None:
     def refresh() -> None:
         texts = [text for group in night.all_warnings().values() for text in group]
-        button.setText(f"⚠ {len(texts)} warning{'' if len(texts) == 1 else 's'}")
+        button.setText(f"⚠ {counted(len(texts), 'warning')}")
         button.setToolTip(plain_tooltip("\n".join(texts[:8])))
         button.setVisible(bool(texts))
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QWidget
 
 from sleepreview.domain.progress import Progress
+from sleepreview.domain.wording import counted
 from sleepreview.formats.text import read_text
 from sleepreview.gui.actions import Action, Menu
 from sleepreview.gui.host import Area, Host, Night, Pane
@@ -124,7 +125,7 @@ def _collect(host: Host, collected: list[int]) -> None:
     targets = host.workspace.cursor.targets
     new = [index for index in targets if index not in collected]
     collected[:] = [*collected, *new] if new else [i for i in collected if i not in targets]
-    count = f"{len(collected)} epoch{'' if len(collected) == 1 else 's'}"
+    count = counted(len(collected), "epoch")
     host.say(f"The new exercise has {count}. Learn › Save an exercise… keeps it.")
 
 

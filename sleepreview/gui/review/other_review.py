@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from sleepreview.domain.wording import counted
 from sleepreview.gui.host import Host
 from sleepreview.review.database import read_fingerprint
 from sleepreview.review.reading import read_log
@@ -19,7 +20,7 @@ def bring_in_review(host: Host, path: Path) -> bool:
         return False
     count = workspace.scorings.adopt(log, path.name)
     if count:
-        host.say(f"Brought in {count} scoring{'s' * (count > 1)}: see the Scoring button.")
+        host.say(f"Brought in {counted(count, 'scoring')}: see the Scoring button.")
     elif workspace.editable:
         host.say(f"{path.name} holds no scoring that is not here already.")
     return True

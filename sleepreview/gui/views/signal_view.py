@@ -1,6 +1,6 @@
-"""A page of signals. It needs no window around it: give it a recording and call `show_page`."""
+"""A page of signals. It needs no window around it: give it a recording and call `show_scene`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, QSize, Qt
@@ -8,7 +8,7 @@ from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent, QPixmap, QRegion
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from sleepreview.domain.errors import SleepreviewError
-from sleepreview.domain.events import Event, Events
+from sleepreview.domain.events import Event
 from sleepreview.domain.montage import Pane
 from sleepreview.domain.recording import Recording, ScaleOrigin
 from sleepreview.domain.role import Role
@@ -69,13 +69,6 @@ class SignalView(QWidget):
     def set_theme(self, theme: Theme) -> None:
         self.ink = Ink(theme, self.font())
         self.update()
-
-    def show_page(
-        self, page: Span, events: Events | None = None, highlighted: Iterable[str] = ()
-    ) -> None:
-        """`events` may be the whole night's. `highlighted` holds the ids of those to light up."""
-        on_page = tuple(events.overlapping(*page)) if events else ()
-        self.show_scene(Scene(page, on_page, highlighted=frozenset(highlighted)))
 
     def show_scene(self, scene: Scene) -> None:
         self.scene = scene

@@ -6,7 +6,7 @@ import numpy as np
 
 from sleepreview.domain.arrays import Bools, Floats, Ints
 from sleepreview.domain.hypnogram import Hypnogram
-from sleepreview.domain.stage import Stage
+from sleepreview.domain.stage import SECONDS_PER_EPOCH, Stage
 from sleepreview.learned.arousals.frames import (
     BANDS,
     CHIN,
@@ -15,7 +15,6 @@ from sleepreview.learned.arousals.frames import (
     SPECTRAL_WIDTH,
     Frames,
 )
-from sleepreview.signals.epoch_signal import SECONDS_PER_EPOCH
 
 _BAND_PLACES = np.linspace(0, np.pi, BANDS)
 _RIPPLES = np.cos(np.arange(1, 5)[:, None] * _BAND_PLACES) / np.arange(1, 5)[:, None]

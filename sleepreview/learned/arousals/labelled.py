@@ -9,12 +9,11 @@ from sleepreview.domain.arrays import Bools, Floats
 from sleepreview.domain.events import Events, Kind
 from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.scoring import Scoring
-from sleepreview.domain.stage import Stage
+from sleepreview.domain.stage import SECONDS_PER_EPOCH, Stage
 from sleepreview.learned.arousals.evaluation import consensus
 from sleepreview.learned.arousals.examples import wake_by_second
 from sleepreview.learned.arousals.frames import Frames
 from sleepreview.learned.arousals.postprocessing import SHORTEST_AROUSAL_S
-from sleepreview.signals.epoch_signal import SECONDS_PER_EPOCH
 from sleepreview.signals.runs import runs_mask
 
 

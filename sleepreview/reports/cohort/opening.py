@@ -8,7 +8,7 @@ import numpy as np
 from sleepreview.domain.recording import Channel, Recording
 from sleepreview.domain.role import Role
 from sleepreview.domain.scoring import Scoring
-from sleepreview.domain.stage import EPOCH_S
+from sleepreview.domain.stage import EPOCH_S, SECONDS_PER_EPOCH
 from sleepreview.formats.atomic import replacing
 from sleepreview.formats.edf_writer import write_recording
 from sleepreview.formats.epoch_table import EpochNight
@@ -49,6 +49,8 @@ def _as_recording(night: EpochNight, path: Path) -> Recording:
     channels = []
     for name, values in (night.signals or {"No signals": np.zeros(len(night.hypnogram))}).items():
         label, unit = _CHANNELS.get(name, (name, ""))
-        held = np.repeat(np.nan_to_num(values, posinf=0, neginf=0).clip(-1e6, 1e6), round(EPOCH_S))
+        held = np.repeat(
+            np.nan_to_num(values, posinf=0, neginf=0).clip(-1e6, 1e6), SECONDS_PER_EPOCH
+        )
         channels.append(Channel.of(label, held, rate_hz=1, role=Role.OTHER, unit=unit))
     return Recording(path, len(night.hypnogram) * EPOCH_S, tuple(channels))

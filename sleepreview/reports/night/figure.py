@@ -83,9 +83,9 @@ def _clock_s(recording: Recording) -> int:
 def _shown_s(findings: Findings) -> tuple[float, float]:
     """What is scored, but not the hours of daytime wake around the night."""
     hypnogram = findings.scoring.hypnogram
-    scored, asleep = np.flatnonzero(hypnogram.scored()), np.flatnonzero(hypnogram.mask(Stage.SLEEP))
+    scored, asleep = np.flatnonzero(hypnogram.scored()), hypnogram.sleep_period()
     first, last = (scored[0], scored[-1]) if len(scored) else (0, len(hypnogram) - 1)
-    if len(asleep) and last - first > 12 * 3600 / EPOCH_S:
+    if asleep and last - first > 12 * 3600 / EPOCH_S:
         first, last = max(first, asleep[0] - _MARGIN_EPOCHS), min(last, asleep[-1] + _MARGIN_EPOCHS)
     return float(first * EPOCH_S), float((last + 1) * EPOCH_S)
 

@@ -14,6 +14,7 @@ from sleepreview.domain.role import Role
 from sleepreview.domain.span import Span
 from sleepreview.gui.views.montage_dialog import MontageDialog
 from sleepreview.gui.views.pages import pages_of
+from sleepreview.gui.views.scene import Scene
 from sleepreview.gui.views.signal_view import SignalView
 
 
@@ -59,7 +60,7 @@ def test_a_drive_that_went_away_is_said_on_the_page_until_it_is_back(qtbot):
     assert not view.grab().isNull()
     assert view.waves == []
     plugged.append(True)
-    view.show_page(Span(0, 30))
+    view.show_scene(Scene(Span(0, 30)))
     assert len(view.waves) == 1
 
 
@@ -69,9 +70,9 @@ def test_a_long_state_leaves_the_waves_unshaded_until_it_is_highlighted(qtbot):
         Events([Event("lamf", 0, 30, "F4")]),
         QPoint(round(view.frame.time.x(15.5)), 100),
     )
-    view.show_page(Span(0, 30), events)
+    view.show_scene(Scene(Span(0, 30), tuple(events)))
     assert view.grab().toImage().pixelColor(point).name() == "#ffffff"
-    view.show_page(Span(0, 30), events, [events[0].id])
+    view.show_scene(Scene(Span(0, 30), tuple(events), highlighted=frozenset({events[0].id})))
     assert view.grab().toImage().pixelColor(point).name() != "#ffffff"
 
 
