@@ -10,6 +10,8 @@ import numpy as np
 from sleepreview.domain.arrays import Floats
 
 MISSING = frozenset({"", "n/a", "na", "nan", "#n/a", "null", "none", ".", "-", "--", "–"})
+UNDEFINED = frozenset({"inf", "+inf", "-inf", "infinity", "-infinity", "#div/0!", "#num!"})
+"""What programs write where they divided by zero, as in a ratio of two powers."""
 
 _TIDY = str.maketrans({"−": "-", "–": "-", "'": "", "’": "", "\xa0": "", "\u202f": "", " ": ""})
 _PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from sleepreview.domain.arrays import Floats, Ints
 from sleepreview.domain.errors import InputError
 from sleepreview.formats import table_layout as layout
-from sleepreview.formats.numbers import MISSING, AmbiguousNumber, parse_numbers
+from sleepreview.formats.numbers import MISSING, UNDEFINED, AmbiguousNumber, parse_numbers
 from sleepreview.formats.results import unguarded
 from sleepreview.formats.spreadsheet import Row, is_workbook, read_sheets
 from sleepreview.formats.text import decode, quoted, read_bytes
@@ -24,6 +24,7 @@ _MAX_CELLS = 200_000_000
 _MAX_BYTES = 2_000_000_000
 _UNIT = re.compile(r"\[.*\]|\(.*\)|ms|s|sec|seconds|min|bpm|hh:mm:ss")
 _STRINGS = np.dtypes.StringDType()
+_NO_VALUE = MISSING | UNDEFINED
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +75,7 @@ class Table:
     def numbers(self, column: int, *, missing_ok: bool = False, unit: str = "") -> Floats:
         """A column's numbers, each perhaps followed by `unit`.
 
-        With `missing_ok`, an empty cell or `n/a` is NaN.
+        With `missing_ok`, an empty cell, `n/a` or `inf` is NaN.
         """
         texts = self.cells[:, column].tolist()
         if unit:
@@ -86,7 +87,7 @@ class Table:
             remedy = "Save the numbers with a decimal point and no thousands separator."
             raise self.error(doubt.row, cause, remedy) from None
         for row in np.flatnonzero(np.isnan(values)).tolist():
-            if not (missing_ok and texts[row].lower() in MISSING):
+            if not (missing_ok and texts[row].lower() in _NO_VALUE):
                 cause = f"{quoted(texts[row])} in column {self.name(column)} is not a number"
                 raise self.error(row, cause)
         return values

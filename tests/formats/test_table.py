@@ -37,6 +37,14 @@ def test_every_dialect_gives_the_same_numbers(table, text):
     assert found.numbers(found.require("bpm")).tolist() == [61.5, 62]
 
 
+@pytest.mark.parametrize("cell", ["inf", "-Inf", "#DIV/0!"])
+def test_a_division_by_zero_is_a_missing_value(table, cell):
+    found = table(f"time,ratio\n0,1.5\n5,{cell}\n")
+    np.testing.assert_equal(found.numbers(1, missing_ok=True), [1.5, np.nan])
+    with pytest.raises(InputError, match="line 3"):
+        found.numbers(1)
+
+
 def test_a_cell_that_is_no_number_names_its_line(table):
     found = table("time,bpm\n0,61\n\n5,n/a\n")
     assert np.isnan(found.numbers(1, missing_ok=True)[1])
