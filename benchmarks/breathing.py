@@ -29,7 +29,7 @@ def slp60(data: Path) -> tuple[Recording, list[set[str]]]:
     """Its SpO2 has no calibration, so chest movement is all that the detectors can use."""
     folder = data / "breathing"
     chest, spo2 = np.loadtxt(folder / "slp60.csv", delimiter=",", skiprows=1, usecols=(2, 3)).T
-    with (folder / "slp60-epochs.csv").open() as file:
+    with (folder / "slp60-epochs.csv").open(encoding="utf-8") as file:
         codes = [set(row["events"].split()) for row in csv.DictReader(file)]
     channels = (
         Channel.of("chest", chest, rate_hz=2, role=Role.CHEST, unit=""),

@@ -35,7 +35,7 @@ def write_table(path: Path, nights: int, epochs: int = EPOCHS) -> None:
     """Each night strays from the usual levels, so that conditions both hold and fail."""
     random, levels = np.random.default_rng(0), np.array(list(_LEVELS.values())).T
     line = "%d,%s" + ",%.5g" * len(_LEVELS) + "\n"
-    with path.open("w") as file:
+    with path.open("w", encoding="utf-8") as file:
         file.write(f"id,Stage,{','.join(_LEVELS)}\n")
         for night in range(1, nights + 1):
             cycles = epochs // 40 + 1
@@ -55,7 +55,7 @@ def write_clinical(path: Path, nights: int) -> None:
         for n in range(1, nights + 1)
     )
     rows = (",".join(map(str, person)) for person in people)
-    path.write_text("\n".join(["id,sex,age,disease", *rows]))
+    path.write_text("\n".join(["id,sex,age,disease", *rows]), "utf-8")
 
 
 def measure(nights: int, jobs: list[str]) -> list[object]:

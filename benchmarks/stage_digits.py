@@ -14,7 +14,7 @@ OUTCOMES = ("right", "refused", "misread")
 
 
 def outcome(night: list[Stage], numbers: str, path: Path) -> str:
-    path.write_text("".join(f"{numbers[AASM_STAGES.index(stage)]}\n" for stage in night))
+    path.write_text("".join(f"{numbers[AASM_STAGES.index(stage)]}\n" for stage in night), "utf-8")
     scoring = preview_scoring(path).scoring
     if scoring is None:
         return "refused"

@@ -32,7 +32,7 @@ def write_watch_night(folder, seed=0, stages=STAGES, acceleration_step_s=15):
     times_s, stage = clock(acceleration_step_s)
     shaking = rng.normal(size=(len(stage), 3)) * np.where(stage == "W", 0.1, 0.0003)[:, None]
     write_table(folder / "acceleration.csv", "time_s,x,y,z", times_s, shaking + _REST_G)
-    (folder / "scoring.csv").write_text(hypnogram_csv(stages))
+    (folder / "scoring.csv").write_text(hypnogram_csv(stages), "utf-8")
     return folder
 
 
@@ -47,5 +47,5 @@ def beat_times(seed=0, stages=STAGES):
 def write_beats_night(folder, seed=0):
     folder.mkdir(parents=True, exist_ok=True)
     write_table(folder / "beats.csv", "time_s", beat_times(seed))
-    (folder / "scoring.csv").write_text(hypnogram_csv(STAGES))
+    (folder / "scoring.csv").write_text(hypnogram_csv(STAGES), "utf-8")
     return folder

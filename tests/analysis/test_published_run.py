@@ -81,7 +81,7 @@ def test_a_profile_may_ask_yasa_and_inherits_if_that_fails(simulated_night, tmp_
 
 @pytest.mark.parametrize("text", ["[rules]\nwake_share = 50", "\nversion = 2"])
 def test_a_mistake_in_a_profile_is_named_by_its_line(simulated_night, tmp_path, text):
-    (profile := tmp_path / "profile.toml").write_text(text)
+    (profile := tmp_path / "profile.toml").write_text(text, "utf-8")
     with pytest.raises(InputError, match="line 2"):
         PublishedRun.of(simulated_night.recording, profile_path=profile)
 

@@ -11,7 +11,7 @@ from sleepreview.simulate.night import simulate_night
 
 
 def rows(path):
-    return list(csv.DictReader(path.read_text().splitlines()))
+    return list(csv.DictReader(path.read_text("utf-8").splitlines()))
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +64,9 @@ def test_trained_weights_carry_their_figures_and_detect(run, lab, tmp_path):
 
 def test_one_persons_nights_cannot_be_held_out_from_each_other(run, lab, tmp_path):
     lines = (f"{lab}/night{n}.edf,{lab}/night{n}-a.xml,same" for n in range(3))
-    (table := tmp_path / "nights.csv").write_text("\n".join(["recording,scoring,subject", *lines]))
+    (table := tmp_path / "nights.csv").write_text(
+        "\n".join(["recording,scoring,subject", *lines]), "utf-8"
+    )
     result = run("train", "arousals", table, "--out", tmp_path / "lab.safetensors")
     assert (result.exit_code, list(tmp_path.iterdir())) == (2, [table])
     assert "at least 3 subjects" in result.stderr

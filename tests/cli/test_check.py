@@ -107,7 +107,7 @@ def test_a_recording_is_checked_and_can_be_read_back_as_a_table(
 ):
     (recording, scoring), truth = simulated_files, simulated_night.truth.hypnogram
     wake = truth.stages.index(Stage.W) + 1
-    scoring.write_text(hypnogram_csv(truth.with_stages({wake: Stage.N3})))
+    scoring.write_text(hypnogram_csv(truth.with_stages({wake: Stage.N3})), "utf-8")
     found = check(recording, "--scoring", scoring)
     assert found["queue"][0]["epoch"] == str(wake + 1)
     assert len(found["queue"]) == len(truth)
@@ -122,7 +122,7 @@ def test_a_recording_is_checked_and_can_be_read_back_as_a_table(
 
 def test_a_watch_file_is_moved_by_its_offset(check, simulated_files, tmp_path):
     rows = "".join(f"{time_s},{99 * (time_s == 60)}\n" for time_s in range(0, 1500, 30))
-    (tmp_path / "wrist.csv").write_text("time_s,counts\n" + rows)
+    (tmp_path / "wrist.csv").write_text("time_s,counts\n" + rows, "utf-8")
     watch = ("--watch", tmp_path / "wrist.csv", "--watch-offset", 90)
     found = check(simulated_files[0], "--scoring", simulated_files[1], "--no-queue", *watch)
     assert [row["epoch"] for row in found["signals"] if row["AC"] == "99"] == ["6"]

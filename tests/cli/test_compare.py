@@ -51,7 +51,7 @@ def test_the_saved_vote_is_a_scoring_and_the_plot_a_picture(run, panel, saved, t
     formula = saved("$x^$.csv", "W N1 N2 N2 R W")
     assert run("compare", formula, *panel[1:], "--majority", vote, "--plot", plot).exit_code == 0
     assert " ".join(read_scoring(vote).hypnogram) == "W N1 N2 N3 R W"
-    row = list(csv.DictReader(vote.read_text().splitlines()))[1]
+    row = list(csv.DictReader(vote.read_text("utf-8").splitlines()))[1]
     assert (row["agreement_ratio"], row["votes_N1"], row["votes_N2"]) == ("0.6667", "2", "1")
     assert plot.read_bytes().startswith(b"\x89PNG")
 

@@ -14,7 +14,7 @@ HYPNOGRAM_CSV = "epoch,onset_s,stage\n" + rows("{epoch},{onset},{stage}")
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("in.xml").write_text(SAMPLES["profusion"])
+    Path("in.xml").write_text(SAMPLES["profusion"], "utf-8")
 
 
 def test_a_dash_gives_the_hypnogram_and_warnings_stay_out_of_it(run):
@@ -26,8 +26,8 @@ def test_a_dash_gives_the_hypnogram_and_warnings_stay_out_of_it(run):
 def test_the_hypnogram_and_the_events(run):
     result = run("convert", "in.xml", "out/night.csv", "--events", "events.csv")
     assert (result.exit_code, result.output) == (0, "")
-    assert Path("out/night.csv").read_text() == HYPNOGRAM_CSV
-    header, row = csv.reader(Path("events.csv").read_text().splitlines())
+    assert Path("out/night.csv").read_text("utf-8") == HYPNOGRAM_CSV
+    header, row = csv.reader(Path("events.csv").read_text("utf-8").splitlines())
     assert header[:6] == ["onset_s", "duration_s", "kind", "channel", "source", "subtype"]
     assert row[:6] == ["100", "12", "apnea", "", "in.xml", "obstructive"]
 
@@ -39,7 +39,7 @@ def test_any_format_and_back(run, to):
 
 
 def test_codes(run):
-    Path("in.txt").write_text(rows("{stage}", "0 0 2 3 3 4 5 1"))
+    Path("in.txt").write_text(rows("{stage}", "0 0 2 3 3 4 5 1"), "utf-8")
     result = run("convert", "in.txt", "-", "--codes", "0=W,1=R,2=N1,3=N2,4=N3,5=N3")
     assert (result.stdout, result.stderr) == (HYPNOGRAM_CSV, "")
 
@@ -58,7 +58,7 @@ def test_a_file_of_only_events_gives_them(run):
     Path("in.csv").write_text("onset,duration,event\n10,3,Arousal\n")
     assert run("convert", "in.csv", "-").exit_code == 2
     assert run("convert", "in.csv", "-", "--events", "events.csv").exit_code == 0
-    assert "10,3,arousal" in Path("events.csv").read_text()
+    assert "10,3,arousal" in Path("events.csv").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ def test_the_written_night_says_that_it_is_simulated(run, tmp_path):
     scoring = read_scoring(tmp_path / "new" / "demo-scoring.csv", recording=recording)
     assert recording.simulated
     assert "simulated" in done.stdout
-    assert "simulated" in (tmp_path / "new" / "demo-scoring.csv").read_text()
+    assert "simulated" in (tmp_path / "new" / "demo-scoring.csv").read_text("utf-8")
     assert scoring.hypnogram.scored().all()
     assert not (*recording.warnings, *scoring.warnings)
 

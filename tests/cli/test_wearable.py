@@ -22,8 +22,10 @@ def flags(folder, *signals):
 
 
 def keep_rows(path, keep):
-    header, *lines = path.read_text().splitlines()
-    path.write_text("\n".join([header, *(x for x in lines if keep(float(x.split(",")[0])))]))
+    header, *lines = path.read_text("utf-8").splitlines()
+    path.write_text(
+        "\n".join([header, *(x for x in lines if keep(float(x.split(",")[0])))]), "utf-8"
+    )
 
 
 def stages(rows):
@@ -40,7 +42,7 @@ def wearable(run, tmp_path):
     def wearable(*args):
         result = run("wearable", *args, "--out", tmp_path / "out")
         assert result.exit_code == 0, result.stderr
-        with (tmp_path / "out" / "hypnogram.csv").open() as file:
+        with (tmp_path / "out" / "hypnogram.csv").open(encoding="utf-8") as file:
             return list(csv.DictReader(file))
 
     return wearable

@@ -269,7 +269,7 @@ def test_a_lab_changes_thresholds_in_its_own_file(home):
         ("version = 2", "a newer sleepreview"),
         ("[flow]\napnea_drop = 90", "line 2"),
     ):
-        path.write_text(text)
+        path.write_text(text, "utf-8")
         with pytest.raises(InputError, match=cause):
             load_breathing_settings()
 

@@ -13,7 +13,7 @@ def test_a_failed_write_leaves_the_old_files_and_no_litter(tmp_path):
         first.write_text("half")
         raise OSError(errno.ENOSPC, "No space left on device")
     assert list(tmp_path.iterdir()) == [old]
-    assert old.read_text() == "kept"
+    assert old.read_text("utf-8") == "kept"
 
 
 def test_an_input_is_never_an_output(tmp_path):

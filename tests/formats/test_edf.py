@@ -1,6 +1,5 @@
 import gzip
 import os
-import sys
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
@@ -14,11 +13,11 @@ from sleepreview.formats.edf_writer import write_recording
 from sleepreview.formats.recording import open_recording
 from sleepreview.formats.sample_file import SampleFile
 from tests.formats.edf_bytes import Signal, edf_bytes, noise, stamped, write_edf
+from tests.platforms import needs_posix
 
 DIGITAL = noise(4, 100)
 EEG = Signal("C4-M1", DIGITAL)
 MICROVOLTS = DIGITAL.ravel() / 10
-keeps_open_files = pytest.mark.skipif(sys.platform == "win32", reason="Windows locks an open file")
 
 
 def assert_values(channel, expected):
@@ -253,7 +252,7 @@ def test_threads_share_a_recording(tmp_path):
     assert_allclose(seconds, digital / 10, atol=1e-3)
 
 
-@keeps_open_files
+@needs_posix
 def test_a_file_that_is_deleted_stays_readable(tmp_path):
     path = write_edf(tmp_path, [EEG])
     recording = open_recording(path)

@@ -22,7 +22,8 @@ def brainvision(folder, markers=""):
     (folder / "night.eeg").write_bytes((VALUES.T * 10).round().astype("<i2").tobytes())
     (folder / "night.vmrk").write_text(
         "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n"
-        f"Mk1=New Segment,,1,1,0,20190424223000000000\nMk2=Comment,Snore,601,100,0\n{markers}"
+        f"Mk1=New Segment,,1,1,0,20190424223000000000\nMk2=Comment,Snore,601,100,0\n{markers}",
+        "utf-8",
     )
     path = folder / "night.vhdr"
     path.write_text(

@@ -46,6 +46,8 @@ def test_a_table_has_a_row_for_each_scorer(tmp_path):
 )
 def test_a_bad_row_is_named(row, cause, tmp_path):
     touch(tmp_path, "a.edf 1.xml")
-    (tmp_path / "nights.csv").write_text(f"recording,scoring,subject\na.edf,1.xml,p\n{row}\n")
+    (tmp_path / "nights.csv").write_text(
+        f"recording,scoring,subject\na.edf,1.xml,p\n{row}\n", "utf-8"
+    )
     with pytest.raises(InputError, match=f"3.*{cause}"):
         find_scored_nights(tmp_path / "nights.csv")

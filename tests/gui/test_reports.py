@@ -54,7 +54,7 @@ def test_a_sorted_row_of_a_table_opens_its_night(empty_window, tmp_path, wait_fo
     nights = dialog.tabs.widget(0)
     nights.sortByColumn(1, Qt.SortOrder.DescendingOrder)
     choose_first_row(nights)
-    stages = [line.split(",")[1] for line in table.read_text().splitlines()[-60:]]
+    stages = [line.split(",")[1] for line in table.read_text("utf-8").splitlines()[-60:]]
     workspace = empty_window.host.workspace
     assert list(workspace.hypnogram) == stages
     assert workspace.recording.path.is_relative_to(tmp_path / "epochs-results" / "nights" / "11")

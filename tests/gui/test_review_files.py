@@ -1,6 +1,5 @@
 """Import, export and storage trouble, through the window."""
 
-import os
 import shutil
 from pathlib import Path
 
@@ -19,8 +18,7 @@ from sleepreview.gui.features import storage
 from sleepreview.gui.review.import_dialog import ImportDialog
 from sleepreview.review import database
 from sleepreview.workspace.workspace import Workspace
-
-needs_posix = pytest.mark.skipif(os.name != "posix", reason="Windows holds an open folder")
+from tests.platforms import needs_posix
 
 
 def click(window, text):
@@ -59,7 +57,7 @@ def save_as(monkeypatch):
 @pytest.fixture
 def preview(host, tmp_path, wait_for_jobs):
     def preview(text, name="other.txt"):
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, "utf-8")
         host.open_files([tmp_path / name])
         wait_for_jobs()
         return next((d for d in host.window.findChildren(ImportDialog) if d.isVisible()), None)
@@ -104,7 +102,7 @@ def test_an_unknown_label_must_be_given_a_stage(workspace, preview, wait_for_job
 def test_an_implausible_numbering_is_held_back_until_it_is_chosen(
     real_data, workspace, preview, wait_for_jobs
 ):
-    dialog = preview((real_data / "formats/scorings/dublin-digits.txt").read_text())
+    dialog = preview((real_data / "formats/scorings/dublin-digits.txt").read_text("utf-8"))
     assert not dialog.button.isEnabled()
     dialog.insist.click()
     wait_for_jobs()
@@ -193,7 +191,7 @@ def test_an_export_is_whole_or_not_at_all(window, host, save_as, tmp_path):
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert "could not be written" in error(window)
-    assert [path.read_text() for path in target.parent.iterdir()] == ["yesterday's"]
+    assert [path.read_text("utf-8") for path in target.parent.iterdir()] == ["yesterday's"]
 
 
 @needs_posix

@@ -64,7 +64,7 @@ def test_jumps_look_for_unscored_epochs_until_there_is_a_scoring(empty_window, n
     host, (recording, scoring) = empty_window.host, night_files
     host.open_night(recording)
     assert host.workspace.jumps.current.id == "unscored"
-    scoring.write_text(scoring.read_text().replace(",W", ",?", 1))
+    scoring.write_text(scoring.read_text("utf-8").replace(",W", ",?", 1), "utf-8")
     host.open_night(recording, [scoring])
     assert host.workspace.hypnogram[0] is Stage.UNSCORED
     assert host.workspace.jumps.current.id != "unscored"

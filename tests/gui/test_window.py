@@ -39,7 +39,7 @@ def test_a_recording_of_several_files_is_not_taken_for_its_own_scoring(empty_win
     files = {"heart_rate.csv": "time_s,bpm", "activity.csv": "time_s,counts"}
     for name, header in files.items():
         rows = "".join(f"{time_s},{60 + time_s % 7}\n" for time_s in times_s)
-        (tmp_path / name).write_text(f"{header}\n{rows}")
+        (tmp_path / name).write_text(f"{header}\n{rows}", "utf-8")
     empty_window.host.open_files([tmp_path / name for name in files])
     assert len(empty_window.host.workspace.recording.files) == 2
     assert not empty_window.findChildren(QMessageBox)
@@ -180,18 +180,18 @@ def test_full_garbage_collections_wait_for_a_long_job(host, wait_for_jobs):
 
 @pytest.mark.parametrize("stored", ['{"version": 99, "values": {"theme": "dark"}}', "{half"])
 def test_settings_that_cannot_be_used_are_kept(tmp_path, stored):
-    (path := tmp_path / "settings.json").write_text(stored)
+    (path := tmp_path / "settings.json").write_text(stored, "utf-8")
     settings = Settings(path)
     assert settings.problem and settings.get("theme", "system") == "system"
     settings.set("theme", "light")
-    assert stored in [file.read_text() for file in tmp_path.iterdir()]
+    assert stored in [file.read_text("utf-8") for file in tmp_path.iterdir()]
 
 
 def test_two_windows_keep_each_others_settings(tmp_path):
     first, second = Settings(tmp_path / "s.json"), Settings(tmp_path / "s.json")
     first.set("a", 1)
     second.set("b", 2)
-    assert json.loads(first.path.read_text())["values"] == {"a": 1, "b": 2}
+    assert json.loads(first.path.read_text("utf-8"))["values"] == {"a": 1, "b": 2}
 
 
 def test_a_screenshot_has_the_size_asked_for(qapp, run, night_files, tmp_path):

@@ -191,7 +191,7 @@ def test_forty_nights_have_an_ahi_and_no_arousal_index(real_data):
     paths = sorted((real_data / "events").glob("*.tsv"))
     assert len(paths) == 40
     for path in paths:
-        rows = [line.split("\t") for line in path.read_text().splitlines()[1:]]
+        rows = [line.split("\t") for line in path.read_text("utf-8").splitlines()[1:]]
         hours = sum(float(r[1]) for r in rows if r[2] in ("N1", "N2", "N3", "REM")) / 3600
         spans = [(float(row[0]), float(row[1])) for row in rows if row[2].endswith("pnea")]
         bouts = [(float(r[0]), float(r[1])) for r in rows if r[2] in ("N1", "N2", "N3", "REM")]

@@ -79,12 +79,12 @@ def test_an_interrupted_run_goes_on_to_the_same_results(cohort, table, out, tmp_
     assert "earlier run: 3" in cohort(table).stdout
     run_cohort(CohortRequest(table, tmp_path / "whole", jobs=1), Progress())
     assert contents(out) == contents(tmp_path / "whole")
-    table.write_text(table.read_text().replace("\n6,W,", "\n6,R,"))
+    table.write_text(table.read_text("utf-8").replace("\n6,W,", "\n6,R,"), "utf-8")
     assert "earlier run: 5" in cohort(table).stdout
     assert "earlier run" not in cohort(table, "--with-wake").stdout
     journal.write_text('{"version": 2}\n')
     assert "newer version" in cohort(table, exit_code=2).stderr
-    assert journal.read_text() == '{"version": 2}\n'
+    assert journal.read_text("utf-8") == '{"version": 2}\n'
 
 
 def test_a_folder_lists_what_fails_and_follows_a_review(cohort, simulated_files, out, no_figures):
@@ -144,7 +144,7 @@ def test_an_unexpected_error_costs_one_night(cohort, table, out, monkeypatch, no
 def test_bad_input_is_refused_before_anything_is_written(
     cohort, table, out, clinical, options, cause
 ):
-    (path := table.with_name("clinical.csv")).write_text(clinical)
+    (path := table.with_name("clinical.csv")).write_text(clinical, "utf-8")
     assert cause in cohort(table, "--clinical", path, *options, exit_code=2).stderr
     assert not out.exists()
 
@@ -153,7 +153,7 @@ def test_someone_elses_files_are_not_replaced(cohort, table, out):
     out.mkdir()
     (out / "nights.csv").write_text("mine")
     assert "would be replaced" in cohort(table, exit_code=2).stderr
-    assert (out / "nights.csv").read_text() == "mine"
+    assert (out / "nights.csv").read_text("utf-8") == "mine"
 
 
 def test_an_id_cannot_lead_out_of_the_results(out):

@@ -71,10 +71,10 @@ def test_the_command_recovers_an_effect_from_scored_events(run, tmp_path):
         arousals, is_male = int(random.integers(2, 30)), night // 2 % 2
         rows = [f"{60 * n + 35}\t5\tarousal" for n in range(arousals)]
         rows = ["onset\tduration\ttrial_type", "0\t30\tW", "30\t3600\tN2", *rows]
-        (folder / f"n{night}.tsv").write_text("\n".join(rows))
+        (folder / f"n{night}.tsv").write_text("\n".join(rows), "utf-8")
         latency = 15 - 2 * np.log2(arousals) + 3 * is_male + random.normal(0, 0.05)
         clinical.append(f"n{night},p{night // 2},{2 - night % 2},{'fm'[is_male]},{latency}")
-    (folder / "facts.csv").write_text("\n".join(clinical))
+    (folder / "facts.csv").write_text("\n".join(clinical), "utf-8")
     out = tmp_path / "results"
     result = run("cohort", folder, "--clinical", folder / "facts.csv", "--out", out, "--jobs", 1)
     assert result.exit_code == 0, result.output

@@ -15,6 +15,7 @@ from sleepreview.review.notice import Topic
 from sleepreview.review.reading import read_log
 from sleepreview.review.storage import SaveState
 from sleepreview.workspace.workspace import Workspace
+from tests.platforms import needs_posix
 
 PAGE = 4096
 
@@ -43,6 +44,7 @@ def test_any_file_name_will_do(tmp_path, write_night, open_night, score, name):
     assert score(open_night(night)) == "W N1"
 
 
+@needs_posix
 def test_a_folder_moved_to_another_computer(reviewed, tmp_path, home, open_night, score):
     moved = reviewed.parent.rename(tmp_path / "moved")
     shutil.rmtree(home)
@@ -50,6 +52,7 @@ def test_a_folder_moved_to_another_computer(reviewed, tmp_path, home, open_night
     assert (score(workspace), topics(workspace)) == ("W N1 N2", [])
 
 
+@needs_posix
 def test_a_recording_moved_without_its_review(reviewed, review_path, tmp_path, open_night, score):
     workspace = open_night(reviewed.rename(tmp_path / "moved.edf"))
     assert (score(workspace), topics(workspace)) == ("W N1 N2", [Topic.MOVED])
@@ -57,6 +60,7 @@ def test_a_recording_moved_without_its_review(reviewed, review_path, tmp_path, o
     assert len(database.read(tmp_path / "moved.edf.sleepreview").entries) == 3
 
 
+@needs_posix
 def test_a_recording_renamed_by_someone_else(reviewed, home, open_night, score):
     shutil.rmtree(home)
     assert score(open_night(reviewed.rename(reviewed.with_name("renamed.edf")))) == "W N1 N2"
@@ -66,6 +70,7 @@ def test_a_copy_of_a_recording_starts_its_own_review(reviewed, open_night, score
     assert score(open_night(shutil.copyfile(reviewed, reviewed.with_name("copy.edf")))) == ""
 
 
+@needs_posix
 def test_a_replaced_recording_does_not_get_the_edits_and_they_are_kept(
     reviewed, review_path, write_night, open_night, score
 ):
@@ -82,6 +87,7 @@ def test_a_replaced_recording_does_not_get_the_edits_and_they_are_kept(
     assert score(open_night(write_night(reviewed, seed=1))) == "R"
 
 
+@needs_posix
 def test_the_scorings_of_a_set_aside_review_can_be_brought_in(
     reviewed, write_night, open_night, score
 ):
@@ -110,7 +116,7 @@ def test_a_newer_bookmark_is_left_alone(reviewed, home, open_night):
     [bookmark] = home.rglob("*.json")
     bookmark.write_text('{"version": 2}')
     open_night(reviewed).close()
-    assert bookmark.read_text() == '{"version": 2}'
+    assert bookmark.read_text("utf-8") == '{"version": 2}'
 
 
 @pytest.fixture

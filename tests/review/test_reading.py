@@ -4,6 +4,7 @@ from sleepreview.domain.errors import InputError
 from sleepreview.domain.role import Role
 from sleepreview.formats.recording import open_recording
 from sleepreview.review.reading import read_review
+from tests.platforms import needs_posix
 
 
 def stages(review):
@@ -45,6 +46,7 @@ def test_it_gives_the_scoring_that_the_window_was_left_on(reviewed, open_night):
     assert (review.scoring.id, len(review.scorings)) == (first, 2)
 
 
+@needs_posix
 def test_it_follows_a_moved_recording_and_ignores_a_replaced_one(reviewed, tmp_path, write_night):
     assert stages(read_review(open_recording(reviewed.rename(tmp_path / "b.edf")))) == "W N1 N2"
     assert read_review(open_recording(write_night(reviewed, seed=1))) is None

@@ -16,8 +16,7 @@ from sleepreview.paths import HOME_VARIABLE
 from sleepreview.review import database
 from sleepreview.review.notice import Topic
 from sleepreview.review.storage import SaveState
-
-needs_posix = pytest.mark.skipif(os.name != "posix", reason="Windows holds an open folder")
+from tests.platforms import needs_posix
 
 
 def topics(workspace):

@@ -26,6 +26,6 @@ def test_a_copy_needs_only_what_it_changes_and_survives_saving(tmp_path):
 )
 def test_a_mistake_is_named(tmp_path, text, cause):
     path = tmp_path / "lab.toml"
-    path.write_text(text)
+    path.write_text(text, "utf-8")
     with pytest.raises(InputError, match=cause):
         load_profile(path)

@@ -70,7 +70,7 @@ def test_a_last_used_montage_from_a_newer_version_is_left_untouched():
     path.write_text("version = 9")
     assert library.opening_montage(recording) == default_montage(recording)
     library.remember_montage(default_montage(recording).with_negative_up(False), recording)
-    assert path.read_text() == "version = 9"
+    assert path.read_text("utf-8") == "version = 9"
 
 
 def test_a_row_that_cannot_be_shown_changes_nothing():

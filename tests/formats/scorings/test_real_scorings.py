@@ -63,7 +63,7 @@ def test_a_hypnogram_is_fitted_to_its_recording(real_data):
 
 def test_dreem(real_data):
     for path in found(real_data, "scorers/dod/*/*.json", "formats/scorings/dreem.json"):
-        assert stages_of(path) == [FIVE[str(code)] for code in json.loads(path.read_text())]
+        assert stages_of(path) == [FIVE[str(code)] for code in json.loads(path.read_text("utf-8"))]
 
 
 def test_tables_of_epochs(real_data):
@@ -96,7 +96,7 @@ def test_profusion(exports):
     kinds = {"Arousal ()": "arousal", "Hypopnea": "hypopnea", "Obstructive Apnea": "apnea"}
     kinds["SpO2 desaturation"] = "desaturation"
     for path in found(exports, "profusion-*.xml"):
-        text, scoring = path.read_text(), read_scoring(path)
+        text, scoring = path.read_text("utf-8"), read_scoring(path)
         assert list(scoring.hypnogram) == [SIX[c] for c in re.findall(r"<SleepStage>(\d)", text)]
         events = re.findall(r"<Name>([^<]*)</Name><Start>([^<]*)</Start><Duration>([^<]*)", text)
         assert Counter((e.kind, e.onset_s, e.duration_s) for e in scoring.events) == Counter(
@@ -128,14 +128,14 @@ def test_noxturnal(exports):
 
 def test_remlogic(exports):
     for path in found(exports, "remlogic-*.txt"):
-        rows = re.findall(r"\t(\d\d:\d\d:\d\d)\t(\w+)\t30", path.read_text())
+        rows = re.findall(r"\t(\d\d:\d\d:\d\d)\t(\w+)\t30", path.read_text("utf-8"))
         scoring = read_scoring(path)
         assert list(scoring.hypnogram) == [stage for _, stage in rows]
         assert f"{scoring.start:%H:%M:%S}" == rows[0][0]
 
 
 def test_scoringhero(exports):
-    epochs, _ = json.loads((exports / "scoringhero.json").read_text())
+    epochs, _ = json.loads((exports / "scoringhero.json").read_text("utf-8"))
     assert stages_of(exports / "scoringhero.json") == [WORDS[epoch["stage"]] for epoch in epochs]
 
 
@@ -152,7 +152,7 @@ def test_wfdb_against_its_own_library(exports):
 
 def test_lists(exports):
     def lines(name):
-        return (exports / name).read_text().splitlines()
+        return (exports / name).read_text("utf-8").splitlines()
 
     assert stages_of(exports / "yasa-names.txt") == lines("yasa-names.txt")
     assert stages_of(exports / "yasa-digits.txt") == [FIVE[c] for c in lines("yasa-digits.txt")[2:]]
@@ -167,25 +167,25 @@ def test_dublin_digits_need_their_codes(exports):
     with pytest.raises(InputError, match=text):
         read_scoring(path)
     codes = parse_codes(text)
-    assert stages_of(path, codes=codes) == [codes[code] for code in path.read_text().split()]
+    assert stages_of(path, codes=codes) == [codes[code] for code in path.read_text("utf-8").split()]
 
 
 def test_dreams(real_data):
     codes = {"5": "W", "4": "R", "3": "N1", "2": "N2", "1": "N3", "0": "N3"}
     for path in found(real_data, "spindles/Hypnogram*"):
-        values = [codes[code] for code in path.read_text().split()[1:]]
+        values = [codes[code] for code in path.read_text("utf-8").split()[1:]]
         for index, stage in enumerate(stages := stages_of(path)):
             assert values[index * 6 : index * 6 + 6].count(stage) >= 3
         assert len(stages) == 60
     for path in found(real_data, "spindles/Visual*"):
         events = read_scoring(path).events.of_kind("spindle")
         times = [time_s for e in events for time_s in (e.onset_s, e.duration_s)]
-        assert sorted(times) == sorted(map(float, path.read_text().split()[1:]))
+        assert sorted(times) == sorted(map(float, path.read_text("utf-8").split()[1:]))
 
 
 def test_real_nights_as_bare_digits_are_read_and_as_dublin_digits_refused(real_data, read):
     for path in found(real_data, "scorers/dod/*/scorer_2.json")[::3]:
-        codes = "\n".join(map(str, json.loads(path.read_text())))
+        codes = "\n".join(map(str, json.loads(path.read_text("utf-8"))))
         assert list(read(codes).hypnogram) == stages_of(path)
         with pytest.raises(InputError, match="plausible"):
             read(codes.translate(str.maketrans("1234", "2341")).replace("-2", "-1"))

@@ -128,9 +128,9 @@ def test_results_last_and_two_windows_lose_nothing(reference):
 def test_unreadable_results_are_left_untouched_and_practice_goes_on(reference, text, said):
     path = Results("Ann").path
     path.parent.mkdir(parents=True)
-    path.write_text(text)
+    path.write_text(text, "utf-8")
     results = play(reference, Results("Ann"), Plan(2)).results
-    assert (path.read_text(), len(results.answers)) == (text, 2)
+    assert (path.read_text("utf-8"), len(results.answers)) == (text, 2)
     assert said in results.problem
     assert said in all_students()[1][0]
 
@@ -139,7 +139,9 @@ def test_an_exercise_keeps_its_order_answers_and_notes(reference, panel, tmp_pat
     path = tmp_path / "e.toml"
     indices = exercises.parse_epochs("43; 17 – 18, 43", 105)
     exercises.save_exercise(exercises.new_exercise(panel, indices, 'Week "1"'), path)
-    path.write_text(path.read_text().replace('note = ""', 'note = "Watch the chin."', 1))
+    path.write_text(
+        path.read_text("utf-8").replace('note = ""', 'note = "Watch the chin."', 1), "utf-8"
+    )
     exercise = exercises.load_exercise(path)
     assert exercises.epochs_text(exercise.indices) == "43, 17-18"
     assert exercise.note_at(42) == "Watch the chin."
