@@ -23,6 +23,7 @@ from sleepreview.rules.stager import Stager
 from sleepreview.rules.staging import rule_staging, rule_support
 from sleepreview.rules.what_if import what_if
 from sleepreview.rules.with_model import combined_staging, yasa_staging, yasa_step
+from sleepreview.signals.no_eeg import no_eeg
 
 METHODS = ("rules", "published", "yasa", "combined")
 
@@ -142,10 +143,7 @@ def analyse(
         recording, profile.detectors, span=span, use_cache=use_cache, progress=finding
     )
     if not night.has_eeg.any():
-        raise Unavailable(
-            f"{recording.path}: staging needs an EEG with a signal in it, and there is none. "
-            "If a channel is an EEG, give it that role (--role LABEL=eeg)."
-        )
+        raise no_eeg(recording, night.indices)
     progress.report(0.9 * share, "Applying the rules")
     stager, yasa = Stager(night, events, profile.limits), None
     if method != "rules":

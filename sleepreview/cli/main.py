@@ -8,7 +8,7 @@ import click
 
 from sleepreview.cli import commands
 from sleepreview.cli.module_group import ModuleGroup
-from sleepreview.domain.errors import SleepreviewError
+from sleepreview.domain.errors import InputError, SleepreviewError
 from sleepreview.version import __version__
 
 _WINDOW_COMMAND = "open"
@@ -25,8 +25,15 @@ class _Commands(ModuleGroup):
         try:
             return super().invoke(ctx)
         except SleepreviewError as error:
-            click.echo(f"Error: {error}", err=True)
-            ctx.exit(_BAD_INPUT_EXIT)
+            failure = error
+        except OSError as error:
+            # Even asking whether a file exists fails in a folder that may not be entered.
+            if error.filename is None:
+                raise
+            cause = f"cannot be used ({error.strerror})"
+            failure = InputError(error.filename, cause, "Check its name, drive and permissions.")
+        click.echo(f"Error: {failure}", err=True)
+        raise click.exceptions.Exit(_BAD_INPUT_EXIT)
 
 
 @click.group(

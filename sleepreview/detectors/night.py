@@ -43,6 +43,8 @@ def annotate(
         run = _Run(signals, settings, len(indices), progress.part(0.6, 0.9))
         run.detect(pool)
     progress.report(0.9, "Listing the events")
+    if not leads:
+        run.failures[Kind.ARTEFACT] = "The recording has no usable EEG, EOG or chin EMG."
     artefacts = [marks for lead in leads for marks in movements.detect_artefacts(lead)]
     span = Span(indices.start * EPOCH_S, recording.duration_s)
     events = Events(e for marks in (*run.found.values(), *artefacts) for e in marks.events(span))

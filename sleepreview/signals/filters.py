@@ -145,5 +145,5 @@ def blocks(samples: Floats, rate_hz: float, block_s: float) -> Floats:
     count, width = int(round(len(samples) / per_block, 6)), int(round(per_block, 6))
     if abs(per_block - width) < 1e-6:
         return samples[: count * width].reshape(count, width)
-    firsts = (np.arange(count) * per_block).astype(np.int64)
+    firsts = np.rint(np.arange(count) * per_block).astype(np.int64)
     return np.lib.stride_tricks.sliding_window_view(samples, width)[firsts]

@@ -23,11 +23,14 @@ from sleepreview.formats.atomic import refuse_to_overwrite, write_texts
 from sleepreview.formats.results import csv_text, events_csv
 from sleepreview.rules.profile import load_profile
 
+_NO_DETECTOR: dict[str, str] = {Kind.RERA: "It has no detector, and comes only from a scorer."}
+_DETECTED = [kind for kind in Kind if kind not in _NO_DETECTOR]
+
 
 @click.command()
 @click.argument("recording", type=click.Path(path_type=Path))
 @click.option("--out", type=click.Path(path_type=Path), required=True, metavar="DIR")
-@click.option("--kinds", metavar="K,…", help=f"Only these, of: {', '.join(Kind)}.")
+@click.option("--kinds", metavar="K,…", help=f"Only these, of: {', '.join(_DETECTED)}.")
 @click.option(
     "--arousals",
     type=click.Choice(["rules", "deep"]),
@@ -61,9 +64,9 @@ def command(
     night, settings = options.open(recording), load_profile(profile).detectors
     span, use_cache = options.span(night), options.use_cache
     events, failures, texts, deep, found = Events(), {}, {}, None, None
-    needed = set(wanted) - set(BREATHING_KINDS)
+    needed = set(wanted) - {*BREATHING_KINDS, *_NO_DETECTOR}
     with progress_bar() as progress:
-        if len(needed) < len(set(wanted)):
+        if set(wanted) & set(BREATHING_KINDS):
             found = detect_breathing(
                 night,
                 settings=breathing,
@@ -91,7 +94,7 @@ def command(
         texts[reasons_file] = _reasons_csv(found.events.of_kind(*wanted), breathing)
         if Kind.APNEA in wanted or Kind.HYPOPNEA in wanted:
             warn(found.warnings if Kind.HYPOPNEA in wanted else found.sensor_warnings)
-    _report_failures(recording, wanted, failures)
+    _report_failures(recording, wanted, {**failures, **_NO_DETECTOR})
     write_texts({events_file: events_csv(events.of_kind(*wanted)), **texts})
 
 
@@ -137,12 +140,12 @@ def _deep_arousals(
 
 def _kinds(text: str | None) -> list[Kind]:
     if text is None:
-        return list(Kind)
+        return list(_DETECTED)
     names = [name.strip().lower().replace("-", "_") for name in text.split(",")]
     for name in names:
         if name not in list(Kind):
             cause = f"{name!r} is not a kind of event"
-            raise InputError(f"--kinds {text}", cause, f"Use {', '.join(Kind)}.")
+            raise InputError(f"--kinds {text}", cause, f"Use {', '.join(_DETECTED)}.")
     return [Kind(name) for name in names]
 
 
@@ -155,5 +158,7 @@ def _report_failures(recording: Path, wanted: list[Kind], failures: dict[str, st
     texts = [f"Could not look for {', '.join(k)}. {cause}" for cause, k in kinds_by_cause.items()]
     if all(kind in failures for kind in wanted):
         remedy = "If a channel was not recognised, give its role with --role LABEL=ROLE."
+        if set(wanted).isdisjoint(_DETECTED):
+            remedy = "Ask for another kind."
         raise Unavailable(f"{recording}: {' '.join(texts)} {remedy}")
     warn(texts)

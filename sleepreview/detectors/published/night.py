@@ -24,6 +24,7 @@ from sleepreview.signals.epoch_signal import (
     epochs_in,
     read_epochs,
 )
+from sleepreview.signals.no_eeg import no_eeg
 from sleepreview.signals.quality import LOWEST_WAVEFORM_RATE_HZ
 
 _CHANNELS_PER_ROLE = 2
@@ -104,10 +105,7 @@ class _Night:
     def read_eeg(self) -> list[tuple[Role, EpochSignal]]:
         eeg = [(role, signal) for role in EEG_ROLES for signal in self._waveforms(role)]
         if not eeg:
-            raise Unavailable(
-                "Staging needs an EEG with a signal for half an epoch or more, and found none. "
-                "If a channel is an EEG, give it that role."
-            )
+            raise no_eeg(self._recording, self.indices)
         return eeg
 
     def search_eeg(
