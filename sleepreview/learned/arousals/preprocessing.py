@@ -17,6 +17,8 @@ from sleepreview.domain.role import Role
 from sleepreview.domain.span import Span
 from sleepreview.learned.arousals.rls import without_leakage
 from sleepreview.signals.filters import blocks, resampled, without_nan
+from sleepreview.signals.quality import Fault, waveform_faults
+from sleepreview.signals.runs import find_runs, runs_mask
 
 RATE_HZ = 128
 LOWEST_RATE_HZ = 50
@@ -25,6 +27,7 @@ _MOST_EEGS = 3
 _MOST_TRIED = 4
 _MOSTLY_GOOD = 0.9
 _FLAT_UV = 0.1
+_SPOILT_S, _BRIDGED_S = 15, 3
 # Where the lower stop band ends and the pass band starts.
 _BRAIN_EDGES_HZ = (0.1, 0.5)
 _MUSCLE_EDGES_HZ = (5.0, 10.0)
@@ -33,7 +36,7 @@ _LABEL = "Preparing signals for arousals"
 
 @dataclass(frozen=True, eq=False)
 class Lead:
-    """`samples` has a row a second. `good` is false where the signal is missing or flat."""
+    """`samples` has a row a second. `good` is false where the signal is missing, flat or spoilt."""
 
     label: str
     samples: Floats
@@ -109,6 +112,8 @@ def _best_lead(
         progress.check()
         samples = channel.read(seconds.start, seconds.stop + 2 / channel.rate_hz)
         good = np.ptp(blocks(samples, channel.rate_hz, 1.0)[: len(seconds)], axis=1) > _FLAT_UV
+        if channel.role is not Role.CHIN:
+            good &= ~_spoilt(samples, channel.rate_hz)[: len(seconds)]
         if good.any():
             tried.append((channel, samples, good))
         if good.mean() >= _MOSTLY_GOOD:
@@ -118,6 +123,12 @@ def _best_lead(
     channel, samples, good = max(tried, key=lambda one: int(one[2].sum()))
     filtered = _filtered(samples, channel.rate_hz, len(seconds), edges_hz)
     return _standardised(Lead(channel.label, filtered, good))
+
+
+def _spoilt(samples: Floats, rate_hz: float) -> Bools:
+    """Seconds that stay clipped or swamped by mains. A movement may do either for a moment."""
+    faulty = np.isin(waveform_faults(samples, rate_hz), (Fault.CLIPPED, Fault.MAINS))
+    return runs_mask(*find_runs(faulty, bridge=_BRIDGED_S, shortest=_SPOILT_S), len(faulty))
 
 
 def _filtered(samples: Floats, rate_hz: float, count: int, edges_hz: tuple[float, float]) -> Floats:

@@ -84,3 +84,15 @@ def test_a_dead_channel_gives_way_to_its_twin_and_one_eye_stands_in_for_both():
 def test_no_usable_eeg_is_said(samples):
     with pytest.raises(Unavailable, match="needs an EEG"):
         prepare(recording_of(("C4", Role.EEG, samples), ("chin", Role.CHIN, noise(1))))
+
+
+@pytest.mark.parametrize(
+    "spoilt",
+    [noise(0) + 900 * np.sin(2 * np.pi * 50 * np.arange(40 * 128) / 128), noise(0).clip(-11, 11)],
+    ids=["mains", "clipped"],
+)
+def test_a_spoilt_eeg_gives_way_but_a_spoilt_moment_is_kept(spoilt):
+    twins = recording_of(("C3", Role.EEG_CENTRAL, spoilt), ("C4", Role.EEG_CENTRAL, noise(1)))
+    assert prepare(twins).labels == ("C4",)
+    moment = np.concatenate([spoilt[: 5 * 128], noise(1, 35)])
+    assert prepare(recording_of(("C3", Role.EEG_CENTRAL, moment))).eeg[0].good.all()
