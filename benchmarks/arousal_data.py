@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.labelled import DREAMS_RATES_HZ, SC4001_INDICES
 from sleepreview.domain.arrays import Floats
 from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.recording import Channel, Recording
@@ -22,13 +23,12 @@ TEST_FOLD = 4
 TEST_PATIENTS = ("ucddb009", "ucddb026")
 # The recording, its scoring, and the indices of the epochs around the sleep period.
 NIGHTS = {
-    "SC4001": ("SC4001E0-PSG.edf", "SC4001EC-Hypnogram.edf", range(961, 1802)),
+    "SC4001": ("SC4001E0-PSG.edf", "SC4001EC-Hypnogram.edf", SC4001_INDICES),
     "ucddb018": ("ucddb018.edf", "ucddb018.csv", None),
 }
 _ROLES = {"eeg": Role.EEG_OCCIPITAL, "eog": Role.EOG_LEFT, "chin": Role.CHIN, "ecg": Role.ECG}
 _UCD_RATE_HZ = 128
 _UCD_MICROVOLTS = 100
-_DREAMS_RATES_HZ = {1: 100, 3: 50, 5: 200}
 
 
 class Window(NamedTuple):
@@ -93,7 +93,7 @@ def patients(data: Path) -> Iterator[Night]:
 
 def dreams(data: Path) -> Iterator[Night]:
     """Half an hour of one central EEG each. Their licence allows measuring, and no training."""
-    for number, rate_hz in _DREAMS_RATES_HZ.items():
+    for number, rate_hz in DREAMS_RATES_HZ.items():
         path = data / "spindles" / f"excerpt{number}.txt"
         samples = np.loadtxt(path, skiprows=1)
         channel = Channel.of("EEG", samples, rate_hz=rate_hz, role=Role.EEG_CENTRAL)

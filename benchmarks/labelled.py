@@ -26,8 +26,8 @@ from sleepreview.signals.runs import find_runs, runs_mask
 
 DREAMS_RATES_HZ = {1: 100, 3: 50, 5: 200}
 _DREAMS_STAGES = {5: "W", 4: "R", 3: "N1", 2: "N2", 1: "N3", 0: "N3"}
-_SC4001_INDICES = range(961, 1802)
-SC4001_SPAN = Span(_SC4001_INDICES.start * EPOCH_S, _SC4001_INDICES.stop * EPOCH_S)
+SC4001_INDICES = range(961, 1802)
+SC4001_SPAN = Span(SC4001_INDICES.start * EPOCH_S, SC4001_INDICES.stop * EPOCH_S)
 _WINDOW_ROLES = {"eeg": Role.EEG_OCCIPITAL, "eog": Role.EOG_LEFT, "chin": Role.CHIN}
 
 
@@ -44,7 +44,7 @@ def in_memory(name: str, *channels: Channel) -> Recording:
 def sc4001(data: Path) -> Labelled:
     """The whole 22 hours, with labels for the sleep period and half an hour on each side."""
     stages = read_scoring(data / "nights" / "SC4001EC-Hypnogram.edf").hypnogram
-    kept = (stage if i in _SC4001_INDICES else Stage.UNSCORED for i, stage in enumerate(stages))
+    kept = (stage if i in SC4001_INDICES else Stage.UNSCORED for i, stage in enumerate(stages))
     recording = open_recording(data / "nights" / "SC4001E0-PSG.edf")
     return Labelled("SC4001", recording, Hypnogram.of(kept).fitted(recording.epoch_count))
 

@@ -11,6 +11,7 @@ import edfio
 import numpy as np
 
 from benchmarks.common import data_argument, print_table, run_measured
+from benchmarks.labelled import SC4001_INDICES
 from sleepreview.analysis.body_signals import body_signals
 from sleepreview.analysis.scored_nights import ScoredNight, scored_nights
 from sleepreview.analysis.wearable_training import (
@@ -48,7 +49,6 @@ SUBSETS = (
     ("acceleration",),
 )
 OWN_EPOCH = re.compile(r"(?!clock).*\.(now|end|first_half|second_half|shaken)")
-SC4001_SLEEP_PERIOD = range(961, 1802)
 
 
 def row(data: str, method: str, examples: Sequence[Example], *answers: list[Floats]) -> Row:
@@ -137,7 +137,7 @@ def sc4001(data: Path) -> ScoredNight:
     recording = open_recording(next((data / "nights").glob("SC4001E0*.edf")))
     scored = read_scoring(next((data / "nights").glob("SC4001EC*.edf")), recording=recording)
     stages = enumerate(scored.hypnogram)
-    kept = Hypnogram(tuple(s if i in SC4001_SLEEP_PERIOD else Stage.UNSCORED for i, s in stages))
+    kept = Hypnogram(tuple(s if i in SC4001_INDICES else Stage.UNSCORED for i, s in stages))
     return ScoredNight(data, "SC4001", recording, body_signals(recording), kept, ())
 
 

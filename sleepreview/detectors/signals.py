@@ -10,7 +10,7 @@ from sleepreview.detectors.leads import Lead, Prepare, read_lead, waveform
 from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Channel, Recording
 from sleepreview.domain.role import Role
-from sleepreview.signals.quality import LOWEST_WAVEFORM_RATE_HZ
+from sleepreview.signals.epoch_signal import waveform_channels
 
 _FRONTAL = (Role.EEG_FRONTAL, Role.EEG_CENTRAL, Role.EEG, Role.EEG_OCCIPITAL)
 _CENTRAL = (Role.EEG_CENTRAL, Role.EEG, Role.EEG_FRONTAL, Role.EEG_OCCIPITAL)
@@ -58,7 +58,7 @@ def read_signals(
 
     chins = recording.with_role(Role.CHIN)
     chin_jobs = [start(chins, chin_tone)] if chins else []
-    regions = [_eeg_channels(recording, roles) for roles in (_FRONTAL, _CENTRAL, _OCCIPITAL)]
+    regions = [waveform_channels(recording, *roles) for roles in (_FRONTAL, _CENTRAL, _OCCIPITAL)]
     by_first = {channels[0]: channels for channels in reversed(regions) if channels}
     eeg_jobs = {first: pool.submit(background, channels) for first, channels in by_first.items()}
     eog_jobs = [start(channels, waveform(0.1, 20)) for channels in _eog_channels(recording)]
@@ -79,10 +79,6 @@ def read_signals(
 
 def _usable(lead: Lead) -> bool:
     return bool(lead.good_epochs.any())
-
-
-def _eeg_channels(recording: Recording, roles: Sequence[Role]) -> list[Channel]:
-    return [c for c in recording.with_role(*roles) if c.rate_hz >= LOWEST_WAVEFORM_RATE_HZ]
 
 
 def _eog_channels(recording: Recording) -> list[list[Channel]]:

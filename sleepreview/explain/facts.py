@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from sleepreview.domain.events import Events
-from sleepreview.domain.stage import AASM_STAGES, EPOCH_S, Stage
+from sleepreview.domain.span import Span
+from sleepreview.domain.stage import AASM_STAGES, Stage
 from sleepreview.domain.trace import Step, Trace, WhatIf
 
 
@@ -43,7 +44,7 @@ class EpochFacts:
         return tuple(stage for stage in AASM_STAGES if stage is not self.trace.stage)
 
     def events_in(self, index: int) -> Events:
-        return self.events.overlapping(index * EPOCH_S, (index + 1) * EPOCH_S)
+        return self.events.overlapping(*Span.of_epoch(index))
 
     def nearest(self, stage: Stage) -> list[Step]:
         """The rules for a stage: the one that the least change would meet, then the nearest."""

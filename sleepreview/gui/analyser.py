@@ -13,6 +13,7 @@ from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Recording
 from sleepreview.domain.span import Span
 from sleepreview.gui.jobs import Jobs, Lane
+from sleepreview.gui.option_words import for_the_window
 from sleepreview.workspace.why import why_lines
 from sleepreview.workspace.workspace import Workspace
 
@@ -93,8 +94,7 @@ class Analyser(QObject):
         self.start(workspace)
 
     def cancel(self) -> None:
-        if job := self._jobs.find(_JOB_KEY):
-            job.cancel()
+        self._jobs.cancel(_JOB_KEY)
 
     def reset(self) -> None:
         self._enter(AnalysisState.STOPPED)
@@ -108,7 +108,7 @@ class Analyser(QObject):
             self._enter(AnalysisState.STOPPED)
 
     def _enter(self, state: AnalysisState, error: SleepreviewError | None = None) -> None:
-        self.state, self.problem = state, str(error or "")
+        self.state, self.problem = state, for_the_window(str(error or ""))
         self.changed.emit()
 
 

@@ -135,6 +135,10 @@ class Jobs(QObject):
     def find(self, key: str) -> Job | None:
         return next((job for job in self.active if key and job.key == key), None)
 
+    def cancel(self, key: str) -> None:
+        if job := self.find(key):
+            job.cancel()
+
     def post(self, call: Callable[[], object]) -> None:
         """From any thread: run `call` on the GUI thread."""
         self._posted.emit(call)

@@ -19,8 +19,8 @@ from sleepreview.signals.epoch_signal import (
     YASA_RATE_HZ,
     epochs_in,
     read_epochs,
+    waveform_channels,
 )
-from sleepreview.signals.quality import LOWEST_WAVEFORM_RATE_HZ
 from sleepreview.signals.runs import find_runs, runs_mask
 from sleepreview.signals.yasa_call import calling_yasa
 
@@ -57,7 +57,7 @@ def yasa_opinion(
     inputs = {}
     for done, (kind, roles) in enumerate(_ROLES.items()):
         progress.report(0.1 * done, "Reading signals for YASA")
-        channels = [c for c in recording.with_role(*roles) if c.rate_hz >= LOWEST_WAVEFORM_RATE_HZ]
+        channels = waveform_channels(recording, *roles)
         inputs[kind] = _best_of(channels, indices)
     if not inputs["eeg"].good.any():
         raise Unavailable(

@@ -11,6 +11,7 @@ import numpy as np
 from sleepreview.detectors.published.night import NightAttributes
 from sleepreview.domain.arrays import Floats
 from sleepreview.domain.events import Events, Kind
+from sleepreview.domain.span import Span
 from sleepreview.domain.stage import EPOCH_S, Stage
 from sleepreview.domain.trace import Check
 
@@ -62,7 +63,7 @@ class Sign:
         return list(np.diff(begun).tolist())
 
     def within(self, index: int) -> Events:
-        return self.events.overlapping(index * EPOCH_S, (index + 1) * EPOCH_S)
+        return self.events.overlapping(*Span.of_epoch(index))
 
 
 class Signs:

@@ -66,7 +66,7 @@ class Evidence:
     __slots__ = ("_by_kind", "_counts", "_covered_s", "_of_sign", "events", "span")
 
     def __init__(self, index: int, events: Iterable[Event]) -> None:
-        self.span = Span(index * EPOCH_S, (index + 1) * EPOCH_S)
+        self.span = Span.of_epoch(index)
         self.events = tuple(events)
         self._by_kind: dict[str, list[Event]] = {}
         self._of_sign: dict[Sign, list[Event]] = {}

@@ -7,6 +7,7 @@ import numpy as np
 
 from sleepreview.domain.arrays import Bools, Floats
 from sleepreview.domain.recording import Channel, Recording
+from sleepreview.domain.role import Role
 from sleepreview.domain.span import Span
 from sleepreview.domain.stage import EPOCH_S, SECONDS_PER_EPOCH, epoch_count, index_at
 from sleepreview.signals.filters import resampled, without_nan
@@ -50,6 +51,11 @@ def epochs_in(recording: Recording, span: Span | None) -> range:
     return range(
         max(0, index_at(span.start_s)), min(recording.epoch_count, epoch_count(span.stop_s))
     )
+
+
+def waveform_channels(recording: Recording, *roles: Role) -> list[Channel]:
+    """The channels with these roles that are sampled fast enough to show waves."""
+    return [c for c in recording.with_role(*roles) if c.rate_hz >= LOWEST_WAVEFORM_RATE_HZ]
 
 
 def read_epochs(channel: Channel, indices: range) -> EpochSignal:

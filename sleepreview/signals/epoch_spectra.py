@@ -6,7 +6,7 @@ from sleepreview.domain.arrays import Floats
 from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Channel, Recording
 from sleepreview.domain.role import EEG_ROLES, EOG_ROLES, Role
-from sleepreview.signals.epoch_signal import read_epochs
+from sleepreview.signals.epoch_signal import read_epochs, waveform_channels
 from sleepreview.signals.quality import LOWEST_WAVEFORM_RATE_HZ
 from sleepreview.signals.spectra import short_spectra
 
@@ -42,14 +42,11 @@ _Bands = tuple[tuple[float, float], ...]
 def _channels(recording: Recording) -> list[tuple[Channel, _Bands]]:
     """An EEG of each region before a second of any, one EOG and the chin."""
 
-    def waveforms(*roles: Role) -> list[Channel]:
-        return [c for c in recording.with_role(*roles) if c.rate_hz >= LOWEST_WAVEFORM_RATE_HZ]
-
-    firsts = [channel for role in EEG_ROLES for channel in waveforms(role)[:1]]
-    eegs = list(dict.fromkeys([*firsts, *waveforms(*EEG_ROLES)]))[:_MOST_EEGS]
+    firsts = [channel for role in EEG_ROLES for channel in waveform_channels(recording, role)[:1]]
+    eegs = list(dict.fromkeys([*firsts, *waveform_channels(recording, *EEG_ROLES)]))[:_MOST_EEGS]
     return [
         *((channel, _EEG_BANDS_HZ) for channel in eegs),
-        *((channel, _EOG_BANDS_HZ) for channel in waveforms(*EOG_ROLES)[:1]),
+        *((channel, _EOG_BANDS_HZ) for channel in waveform_channels(recording, *EOG_ROLES)[:1]),
         *((channel, _CHIN_BANDS_HZ) for channel in recording.with_role(Role.CHIN)[:1]),
     ]
 

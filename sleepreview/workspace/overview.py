@@ -6,7 +6,7 @@ from sleepreview.domain.arrays import Bools, Floats
 from sleepreview.domain.events import Events
 from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.span import Span
-from sleepreview.domain.stage import EPOCH_S, Stage
+from sleepreview.domain.stage import EPOCH_S
 from sleepreview.signals.runs import runs_mask
 
 _AROUND_SLEEP_S = 1800.0
@@ -33,10 +33,10 @@ def covered_columns(events: Events, span: Span, columns: int) -> Bools:
 
 def sleep_period(hypnogram: Hypnogram, duration_s: float) -> Span | None:
     """From the first sleep to the last, with half an hour on each side."""
-    asleep = np.flatnonzero(hypnogram.mask(Stage.SLEEP))
-    if not len(asleep):
+    asleep = hypnogram.sleep_period()
+    if not asleep:
         return None
-    start_s, stop_s = float(asleep[0] * EPOCH_S), float((asleep[-1] + 1) * EPOCH_S)
+    start_s, stop_s = asleep.start * EPOCH_S, asleep.stop * EPOCH_S
     return Span(max(start_s - _AROUND_SLEEP_S, 0.0), min(stop_s + _AROUND_SLEEP_S, duration_s))
 
 

@@ -1,4 +1,3 @@
-import csv
 import json
 
 import pytest
@@ -8,10 +7,7 @@ from sleepreview.domain.scoring import Scoring
 from sleepreview.formats.edf_writer import write_recording
 from sleepreview.formats.scoring import write_scoring
 from sleepreview.simulate.night import simulate_night
-
-
-def rows(path):
-    return list(csv.DictReader(path.read_text("utf-8").splitlines()))
+from tests.tables import rows
 
 
 @pytest.fixture(scope="module")

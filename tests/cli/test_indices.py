@@ -1,4 +1,3 @@
-import csv
 import json
 from dataclasses import replace
 
@@ -6,6 +5,7 @@ import pytest
 
 from sleepreview.formats.edf_writer import write_recording
 from sleepreview.formats.scoring import write_scoring
+from tests.tables import rows
 
 
 @pytest.fixture
@@ -26,10 +26,6 @@ def scoring_of(simulated_night, tmp_path):
         return path
 
     return scoring_of
-
-
-def rows(path):
-    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
 
 
 def test_stages_alone_give_statistics_and_null_indices(indices, run, simulated_files):

@@ -1,15 +1,11 @@
-import csv
 import json
 
 import pytest
 
 import sleepreview
+from tests.tables import rows
 
 FILES = ("hypnogram.csv", "events.csv", "traces.jsonl")
-
-
-def rows(path):
-    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
 
 
 def test_score_writes_three_files_that_agree_and_the_same_bytes_again(

@@ -78,10 +78,6 @@ class RawScoring:
         return InputError(self.path, f"{self.place_name} {entry.place}: {cause}", remedy)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
-
-
 def check_size(path: Path, count: int) -> None:
     if count > MAX_ENTRIES:
         cause = f"has more than {MAX_ENTRIES:,} entries, which is no scoring of a week or less"

@@ -77,8 +77,7 @@ class Asker(QObject):
         return True
 
     def stop(self) -> None:
-        if job := self._host.jobs.find(_JOB):
-            job.cancel()
+        self._host.jobs.cancel(_JOB)
         if self._consent:
             self._consent.reject()
         self._fail("Stopped.")

@@ -142,8 +142,7 @@ class SettingsDialog(QDialog):
         self._tell(outcome.text, "good" if outcome.works else "bad")
 
     def _stop_test(self) -> None:
-        if job := self._host.jobs.find(_TEST_JOB):
-            job.cancel()
+        self._host.jobs.cancel(_TEST_JOB)
 
     def _save(self) -> None:
         try:

@@ -1,18 +1,16 @@
 """The deep arousal detector: running it, its proposals, and the choice of its weights."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFileDialog
 
 from sleepreview.domain.errors import InputError, SleepreviewError
 from sleepreview.domain.progress import Progress
-from sleepreview.domain.span import Span
-from sleepreview.gui.actions import Action, Menu
 from sleepreview.gui.analyser import AnalysisState
 from sleepreview.gui.host import Host, Level, Night
+from sleepreview.gui.night_detector import NightDetector
 from sleepreview.workspace.arousal_proposals import LAYER, offer, unscored_proposals, withdraw
 
 if TYPE_CHECKING:
@@ -20,16 +18,12 @@ if TYPE_CHECKING:
 
 ORDER = 40
 
-_AUTOMATIC = "arousals.automatic"
 _WEIGHTS = "arousals.weights"
 
 
 def install(host: Host) -> None:
     feature = _Arousals(host)
-
-    def add(name: str, text: str, run: Callable[[], object], section: str, **more: Any) -> None:
-        action = partial(Action, f"arousals.{name}", Menu.ANALYSIS, text, run, repeats=False)
-        host.add_action(action(section=section, submenu="Arousals", **more))
+    add = feature.add_action
 
     def any_open() -> bool:
         return host.night is not None and bool(host.workspace.events.proposals(LAYER))
@@ -47,44 +41,20 @@ def install(host: Host) -> None:
     host.analyser.changed.connect(feature.after_staging)
 
 
-class _Arousals:
-    def __init__(self, host: Host) -> None:
-        self._host = host
-        self._started_for: list[Span | None] = []
+class _Arousals(NightDetector):
+    name = "arousals"
+    layer = LAYER
+    submenu = "Arousals"
+    starts_after = (AnalysisState.DONE,)
 
     @property
     def weights(self) -> Path | None:
         name = self._host.settings.get(_WEIGHTS, "")
         return Path(name) if name else None
 
-    def automatic(self) -> bool:
-        return bool(self._host.settings.get(_AUTOMATIC, True))
-
-    def running(self) -> bool:
-        return self._host.jobs.find(LAYER) is not None
-
     def follow(self, night: Night) -> None:
         night.subscribe(night.workspace.recording_changed, self._forget)
         night.on_close(self._stop)
-
-    def after_staging(self) -> None:
-        """Once for a night and its span, and not again for each staging method."""
-        host = self._host
-        done = host.night is not None and host.analyser.state is AnalysisState.DONE
-        new = host.analyser.choice.span not in self._started_for
-        if done and new and host.analyser.automatic and self.automatic():
-            self._start(asked=False)
-
-    def ask(self) -> None:
-        self._start(asked=True)
-
-    def cancel(self) -> None:
-        if job := self._host.jobs.find(LAYER):
-            job.cancel()
-
-    def toggle(self) -> None:
-        self._host.settings.set(_AUTOMATIC, not self.automatic())
-        self.after_staging()
 
     def accept(self) -> None:
         workspace = self._host.workspace
@@ -114,11 +84,6 @@ class _Arousals:
         self._host.settings.set(_WEIGHTS, str(weights or ""))
         if self._host.night is not None:
             self.ask()
-
-    def _stop(self) -> None:
-        self.cancel()
-        self._started_for = []
-        self._host.clear_banner(LAYER)
 
     def _forget(self) -> None:
         self._stop()

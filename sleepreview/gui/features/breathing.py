@@ -1,19 +1,18 @@
 """Breathing events and leg movements: detecting them, their proposals, and the Indices pane."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 
 from sleepreview.domain.errors import SleepreviewError
 from sleepreview.domain.events import Kind
 from sleepreview.domain.progress import Progress
-from sleepreview.domain.span import Span
-from sleepreview.gui.actions import Action, Menu
 from sleepreview.gui.analyser import AnalysisState
 from sleepreview.gui.breathing.indices_pane import IndicesPane
 from sleepreview.gui.host import Host, Level, Night, Pane
+from sleepreview.gui.night_detector import NightDetector
 from sleepreview.workspace.night_indices import HYPOPNEA_RULES, LAYER, NightEvents, events_of
 
 if TYPE_CHECKING:
@@ -22,10 +21,10 @@ if TYPE_CHECKING:
 # Before the arousal detector, which would keep this quick job waiting.
 ORDER = 39
 
-_AUTOMATIC = "breathing.automatic"
 _PAUSE_MS = 250
 _BETWEEN_STEPS_MS = 10
 _FINISHED = object()
+_NONE_DETECTED = "Breathing events and leg movements were not detected."
 _PLURALS = {
     Kind.APNEA: "apneas",
     Kind.HYPOPNEA: "hypopneas",
@@ -36,10 +35,7 @@ _PLURALS = {
 
 def install(host: Host) -> None:
     feature = _Breathing(host)
-
-    def add(name: str, text: str, run: Callable[[], object], section: str, **more: Any) -> None:
-        action = partial(Action, f"breathing.{name}", Menu.ANALYSIS, text, run, repeats=False)
-        host.add_action(action(section=section, submenu="Breathing and legs", **more))
+    add = feature.add_action
 
     add("detect", "Detect breathing events and leg movements", feature.ask, "detectors")
     add("cancel", "Cancel", feature.cancel, "detectors", enabled=feature.running)
@@ -60,10 +56,15 @@ def install(host: Host) -> None:
     host.analyser.changed.connect(feature.after_staging)
 
 
-class _Breathing:
+class _Breathing(NightDetector):
+    name = "breathing"
+    layer = LAYER
+    submenu = "Breathing and legs"
+    # It needs no EEG, so it also runs on a night that could not be staged.
+    starts_after = (AnalysisState.DONE, AnalysisState.FAILED)
+
     def __init__(self, host: Host) -> None:
-        self._host = host
-        self._started_for: list[Span | None] = []
+        super().__init__(host)
         # A held key does not wait for the night's events to be coupled again.
         self._pause = QTimer(host.window, singleShot=True)
         self._pause.timeout.connect(self._update_further)
@@ -72,12 +73,6 @@ class _Breathing:
     @property
     def _events(self) -> NightEvents:
         return events_of(self._host.workspace)
-
-    def automatic(self) -> bool:
-        return bool(self._host.settings.get(_AUTOMATIC, True))
-
-    def running(self) -> bool:
-        return self._host.jobs.find(LAYER) is not None
 
     def any_open(self, kind: str) -> bool:
         return self._host.night is not None and bool(self._events.open_ids(kind))
@@ -101,25 +96,6 @@ class _Breathing:
         night.on_close(self._stop)
         night.on_close(self._stop_updating)
         self._update_soon()
-
-    def after_staging(self) -> None:
-        """Once for a night and its span, also where there is no EEG to stage."""
-        host = self._host
-        over = host.analyser.state in (AnalysisState.DONE, AnalysisState.FAILED)
-        new = host.night is not None and host.analyser.choice.span not in self._started_for
-        if over and new and host.analyser.automatic and self.automatic():
-            self._start(asked=False)
-
-    def ask(self) -> None:
-        self._start(asked=True)
-
-    def cancel(self) -> None:
-        if job := self._host.jobs.find(LAYER):
-            job.cancel()
-
-    def toggle(self) -> None:
-        self._host.settings.set(_AUTOMATIC, not self.automatic())
-        self.after_staging()
 
     def choose_rule(self, rule: str) -> None:
         self._events.choose_rule(rule)
@@ -150,11 +126,6 @@ class _Breathing:
     def _stop_updating(self) -> None:
         self._steps = None
         self._pause.stop()
-
-    def _stop(self) -> None:
-        self.cancel()
-        self._started_for = []
-        self._host.clear_banner(LAYER)
 
     def _start(self, *, asked: bool) -> None:
         host = self._host
@@ -187,11 +158,12 @@ class _Breathing:
             possible = count or kind not in found.failures
             counts.append(f"{plural} {count if possible else 'could not be looked for'}")
         self._host.say(f"Proposed: {', '.join(counts)}.")
+        if found.failures:
+            self._tell(" ".join(dict.fromkeys(found.failures.values())), "Not all were looked for.")
 
     def _failed(self, error: SleepreviewError) -> None:
         self._tell(str(error))
 
-    def _tell(self, cause: str) -> None:
+    def _tell(self, cause: str, what: str = _NONE_DETECTED) -> None:
         buttons = {"Channels…": partial(self._host.actions.trigger, "channels.edit")}
-        text = f"Breathing events and leg movements were not detected. {cause}"
-        self._host.banner(LAYER, text, Level.INFO, buttons)
+        self._host.banner(LAYER, f"{what} {cause}", Level.INFO, buttons)

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QLabel
 
 from sleepreview.domain.stage import Stage
-from sleepreview.formats.scorings.raw import counted
+from sleepreview.domain.wording import counted
 from sleepreview.gui.actions import Action, Menu
 from sleepreview.gui.banners import Buttons
 from sleepreview.gui.host import Host, Night

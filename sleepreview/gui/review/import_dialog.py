@@ -123,8 +123,7 @@ class ImportDialog(QDialog):
         )
 
     def _stop_trying(self) -> None:
-        if job := self._host.jobs.find(_JOB_KEY):
-            job.cancel()
+        self._host.jobs.cancel(_JOB_KEY)
 
     def _fail(self, error: SleepreviewError) -> None:
         self.problem.setText(without_options(str(error)))

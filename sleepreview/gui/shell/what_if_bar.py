@@ -61,8 +61,7 @@ class WhatIfBar(QFrame):
         question, self._question = self._question, (analysis, index, asked)
         if question[0] is analysis and question[1:] == (index, asked):
             return
-        if job := self._host.jobs.find(_JOB_KEY):
-            job.cancel()
+        self._host.jobs.cancel(_JOB_KEY)
         self._heading.setText(
             f"What would make this {asked}?" if asked else "What would make this…"
         )

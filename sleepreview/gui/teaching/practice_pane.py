@@ -85,8 +85,7 @@ class PracticePane(QWidget):
         self._host.window.panes.hide_pane("practice")
 
     def _cover(self) -> None:
-        if job := self._host.jobs.find(_JOB_KEY):
-            job.cancel()
+        self._host.jobs.cancel(_JOB_KEY)
         self.blind.cover()
         self._host.say("")
 

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from sleepreview.domain.hypnogram import Hypnogram
 from sleepreview.domain.span import Span
 from sleepreview.domain.stage import EPOCH_S, index_at
+from sleepreview.domain.wording import counted
 from sleepreview.gui.theme import Theme
 from sleepreview.gui.views import timeline
 from sleepreview.gui.views.ink import (
@@ -231,9 +232,7 @@ class NightStrip(QWidget):
             timeline.paint_clock(painter, time, layout.axis_top, ticks, ink)
             corner = QRectF(4, layout.axis_top, time.left - 9, ink.line_px)
             if count := len(self.left_out):
-                ink.write(
-                    painter, corner, f"+{count} row{'s' * (count > 1)}", ink.theme.accent, LEFT
-                )
+                ink.write(painter, corner, f"+{counted(count, 'row')}", ink.theme.accent, LEFT)
             if self.span != self.night:
                 ink.write(painter, corner, "zoomed", ink.theme.muted, RIGHT)
         return picture

@@ -124,5 +124,4 @@ class AttachDialog(QDialog):
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
     def _stop_reading(self) -> None:
-        if job := self._host.jobs.find(_JOB):
-            job.cancel()
+        self._host.jobs.cancel(_JOB)

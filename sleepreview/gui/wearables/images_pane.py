@@ -5,7 +5,7 @@ from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent, QShowEven
 from PySide6.QtWidgets import QComboBox, QGridLayout, QSizePolicy, QWidget
 
 from sleepreview.domain.body import Sensor, Series
-from sleepreview.domain.stage import EPOCH_S
+from sleepreview.domain.span import Span
 from sleepreview.gui.host import Night
 from sleepreview.gui.wearables.opinions import Opinions
 from sleepreview.gui.widgets import plain_label, plain_tooltip
@@ -113,5 +113,5 @@ class ImagesPane(QWidget):
 def _described(sensor: Sensor, series: Series, index: int) -> str:
     if sensor is Sensor.ACCELERATION:
         return "acceleration, with x red, y green and z blue"
-    bpm = series.between(index * EPOCH_S, (index + 1) * EPOCH_S).values
+    bpm = series.between(*Span.of_epoch(index)).values
     return f"heart rate of {bpm.min():.0f} to {bpm.max():.0f} a minute"

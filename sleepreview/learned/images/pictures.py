@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from sleepreview.domain.arrays import Floats, Ints
 from sleepreview.domain.body import BodySignals, Sensor, Series
-from sleepreview.domain.stage import EPOCH_S
+from sleepreview.domain.span import Span
 from sleepreview.learned.images.transforms import Transform
 from sleepreview.signals.activity import is_raw
 
@@ -31,7 +31,7 @@ def drawable(body: BodySignals) -> Mapping[Sensor, Series]:
 
 def epoch_samples(series: Series, index: int) -> Floats | None:
     """[axes, 600], joined by straight lines, from nothing later than the epoch. None in a gap."""
-    start_s, stop_s = index * EPOCH_S, (index + 1) * EPOCH_S
+    start_s, stop_s = Span.of_epoch(index)
     own = series.between(start_s, stop_s).times_s
     if len(own) < 2 or np.diff(own, prepend=start_s, append=stop_s).max() > _LONGEST_HOLE_S:
         return None

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from random import Random
 
 from sleepreview.domain.events import Event
+from sleepreview.domain.span import Span
 from sleepreview.domain.stage import EPOCH_S, Stage
 from sleepreview.domain.trace import Origin
 from sleepreview.rules.catalogue import rule_info
@@ -49,7 +50,7 @@ def choose_epoch_to_mark(
 
 
 def waves_at(reference: Reference, kind: str, index: int) -> list[Event]:
-    events = reference.events.overlapping(index * EPOCH_S, (index + 1) * EPOCH_S)
+    events = reference.events.overlapping(*Span.of_epoch(index))
     return [event for event in events if event.kind == kind]
 
 
