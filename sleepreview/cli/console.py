@@ -1,8 +1,9 @@
 """What commands print: results to stdout, progress and warnings to stderr."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import click
 
@@ -12,6 +13,12 @@ from sleepreview.domain.progress import Progress
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         click.echo(f"Warning: {warning}", err=True)
+
+
+def warn_of_leftovers(possible: Iterable[Path], written: Collection[Path]) -> None:
+    """A script would take an earlier run's file for part of this result."""
+    left = (path for path in possible if path not in written and path.exists())
+    warn(f"{path} is from an earlier run, and does not belong to this result." for path in left)
 
 
 def print_json(result: object) -> None:

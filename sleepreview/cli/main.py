@@ -2,6 +2,8 @@
 
 import io
 import sys
+from difflib import get_close_matches
+from pathlib import Path
 from typing import Any
 
 import click
@@ -18,8 +20,15 @@ _BAD_INPUT_EXIT = 2
 class _Commands(ModuleGroup):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if not args or args[0] not in (*self.list_commands(ctx), "-h", "--help", "--version"):
+            if args:
+                self._refuse_misspelt(ctx, args[0])
             args = [_WINDOW_COMMAND, *args]
         return super().parse_args(ctx, args)
+
+    def _refuse_misspelt(self, ctx: click.Context, word: str) -> None:
+        near = get_close_matches(word.lower(), self.list_commands(ctx), 1)
+        if near and word.isalpha() and not Path(word).exists():
+            ctx.fail(f"{word!r} is neither a command nor a file. Did you mean {near[0]!r}?")
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -72,3 +72,21 @@ def test_a_kind_without_a_detector_is_not_reported_as_absent(run, tmp_path):
     for kinds, code in (("rera", 2), ("rera,spindle", 0)):
         result = run("detect", path, "--out", tmp_path, "--kinds", kinds)
         assert (result.exit_code, "Could not look for RERA" in result.stderr) == (code, True)
+
+
+def test_a_file_from_an_earlier_run_is_kept_and_named(run, tmp_path):
+    path, table = write_eeg(tmp_path / "night.edf"), tmp_path / "table.csv"
+    table.write_text("Stage,HR\nW,70\nN2,60\n")
+    for name, words in (
+        ("probabilities.csv", ("detect", path, "--arousals", "rules")),
+        ("queue.csv", ("check", table, "--no-queue")),
+    ):
+        assert "earlier run" not in run(*words, "--out", tmp_path).stderr
+        (tmp_path / name).write_text("old")
+        assert f"{name} is from an earlier run" in run(*words, "--out", tmp_path).stderr
+        assert (tmp_path / name).read_text() == "old"
+
+
+def test_a_misspelt_command_is_not_taken_for_a_recording(run):
+    result = run("scoer", "night.edf", "--out", "results")
+    assert (result.exit_code, "Did you mean 'score'?" in result.stderr) == (2, True)

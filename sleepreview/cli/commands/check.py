@@ -10,7 +10,7 @@ from sleepreview.analysis.check_files import CHECK_FILES, check_texts, signals_c
 from sleepreview.analysis.checking import Checked, check_epochs, check_recording, read_nights
 from sleepreview.checks.conditions import Conditions, load_conditions
 from sleepreview.checks.verdicts import score, scores_by_group
-from sleepreview.cli.console import progress_bar, warn
+from sleepreview.cli.console import progress_bar, warn, warn_of_leftovers
 from sleepreview.cli.recording_options import RecordingOptions, recording_options
 from sleepreview.cli.scoring_options import codes_option, load_scoring
 from sleepreview.domain.body import WatchFile
@@ -85,7 +85,9 @@ def command(
             raise InputError(source, cause, "Give its --scoring, or leave them out for a table.")
         nights = _table(source, conditions, codes, not no_queue)
         texts = check_texts(nights)
-    write_texts({out / name: text for name, text in texts.items()})
+    written = {out / name: text for name, text in texts.items()}
+    write_texts(written)
+    warn_of_leftovers((out / name for name in names), written)
     click.echo(_summary(nights))
 
 

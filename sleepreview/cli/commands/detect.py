@@ -10,7 +10,7 @@ from sleepreview.analysis.breathing import KINDS as BREATHING_KINDS
 from sleepreview.analysis.breathing import Breathing, detect_breathing
 from sleepreview.analysis.deep_arousals import DeepArousals, detect_deep_arousals
 from sleepreview.cli.breathing_options import breathing_options
-from sleepreview.cli.console import progress_bar, warn
+from sleepreview.cli.console import progress_bar, warn, warn_of_leftovers
 from sleepreview.cli.recording_options import RecordingOptions, recording_options
 from sleepreview.cli.staging_options import profile_option
 from sleepreview.detectors.breathing.settings import BreathingSettings
@@ -96,6 +96,7 @@ def command(
             warn(found.warnings if Kind.HYPOPNEA in wanted else found.sensor_warnings)
     _report_failures(recording, wanted, {**failures, **_NO_DETECTOR})
     write_texts({events_file: events_csv(events.of_kind(*wanted)), **texts})
+    warn_of_leftovers([probabilities_file, reasons_file], texts)
 
 
 def _depends_on_arousals(found: Breathing, wanted: list[Kind]) -> bool:
