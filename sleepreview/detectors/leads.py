@@ -61,7 +61,8 @@ class Lead:
         ]
 
     def _chosen_at(self, times_s: Floats) -> Ints:
-        return self.chosen[np.clip(times_s // EPOCH_S, 0, len(self.chosen) - 1).astype(int)]
+        indices = np.clip(times_s // EPOCH_S, 0, len(self.chosen) - 1).astype(int)
+        return np.asarray(self.chosen[indices])
 
 
 def read_lead(

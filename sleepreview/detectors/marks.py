@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from itertools import compress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sleepreview.detectors.leads import Lead
 from sleepreview.domain.arrays import Bools, Floats, Ints
@@ -101,5 +103,5 @@ def good_steps(lead: Lead) -> Bools:
     return lead.good.repeat(STEPS_PER_S)
 
 
-def by_epoch(steps: Floats | Bools) -> Floats:
-    return np.asarray(steps).reshape(-1, STEPS_PER_EPOCH)
+def by_epoch(steps: Floats | Bools) -> NDArray[Any]:
+    return np.asarray(steps.reshape(-1, STEPS_PER_EPOCH))

@@ -74,7 +74,7 @@ class _Run:
         ):
             if not present:
                 self.failures |= dict.fromkeys(kinds, f"The recording has no usable {name}.")
-        side_by_side = [
+        side_by_side: list[tuple[Callable[[], None], *tuple[Kind, ...]]] = [
             (self._eye_movements, *_EYE_KINDS),
             (self._spindles, Kind.SPINDLE),
             (self._large_waves, Kind.SLOW_WAVE, Kind.K_COMPLEX),
@@ -185,7 +185,9 @@ class _Run:
         if lead := self._signals.chin:
             asleep = by_epoch(self.mask(Kind.SPINDLE, Kind.K_COMPLEX, Kind.SLOW_WAVE)).any(axis=1)
             asleep &= ~by_epoch(self.mask(Subtype.FAST)).any(axis=1)
-            self.found[Kind.LOW_CHIN_TONE] = chin.detect_low_tone(lead, asleep, self._settings.chin)
+            self.found[Kind.LOW_CHIN_TONE] = chin.detect_low_tone(
+                lead, np.asarray(asleep), self._settings.chin
+            )
 
     def _blinks(self) -> None:
         if self._signals.eeg:

@@ -6,6 +6,7 @@ from sleepreview.detectors.half_waves import HalfWaves
 from sleepreview.detectors.leads import RATE_HZ, Lead
 from sleepreview.detectors.marks import Marks
 from sleepreview.detectors.settings import SlowWaveSettings
+from sleepreview.domain.arrays import Floats
 from sleepreview.domain.events import Kind
 from sleepreview.domain.role import Role
 from sleepreview.signals.filters import band_pass
@@ -27,7 +28,7 @@ def detect_slow_waves(lead: Lead, halves: HalfWaves, settings: SlowWaveSettings)
     frequency_hz = 1 / (end_s - onset_s)
     occipital = lead.is_from(Role.EEG_OCCIPITAL, onset_s)
     least_uv = settings.amplitude_uv[0] * np.where(occipital, settings.occipital_share, 1)
-    properties = {"amplitude_uv": amplitude_uv, "frequency_hz": frequency_hz}
+    properties: dict[str, Floats] = {"amplitude_uv": amplitude_uv, "frequency_hz": frequency_hz}
     return Marks(Kind.SLOW_WAVE, lead, onset_s, end_s, properties).where(
         (amplitude_uv > least_uv)
         & (amplitude_uv <= settings.amplitude_uv[1])

@@ -146,4 +146,4 @@ def blocks(samples: Floats, rate_hz: float, block_s: float) -> Floats:
     if abs(per_block - width) < 1e-6:
         return samples[: count * width].reshape(count, width)
     firsts = np.rint(np.arange(count) * per_block).astype(np.int64)
-    return np.lib.stride_tricks.sliding_window_view(samples, width)[firsts]
+    return np.asarray(np.lib.stride_tricks.sliding_window_view(samples, width)[firsts])

@@ -26,7 +26,7 @@ class Spectra:
 
     def peak_hz(self, low_hz: float, high_hz: float) -> Floats:
         columns = self._columns(low_hz, high_hz)
-        return self.frequencies_hz[columns][self.power_uv2[:, columns].argmax(axis=1)]
+        return np.asarray(self.frequencies_hz[columns][self.power_uv2[:, columns].argmax(axis=1)])
 
     def _columns(self, low_hz: float, high_hz: float) -> slice:
         first = np.searchsorted(self.frequencies_hz, low_hz - 1e-6)
