@@ -26,7 +26,7 @@ class Menus:
         self._menus: dict[tuple[Menu, str], QMenu] = {}
         self._section_ends: dict[QMenu, dict[str, QAction]] = {}
         self._toolbar_orders: list[tuple[int, QAction]] = []
-        self._night_only: list[QAction] = []
+        self._night_only: dict[QAction, QMenu] = {}
         for name in Menu:
             menu = self._menus[name, ""] = QMenu(f"&{name}", window)
             window.menuBar().addMenu(menu)
@@ -48,7 +48,7 @@ class Menus:
         submenu = self._submenu(menu, text, section)
         submenu.aboutToShow.connect(partial(_refill, submenu, fill))
         if needs_night:
-            self._night_only.append(submenu.menuAction())
+            self._night_only[submenu.menuAction()] = submenu
         return submenu
 
     def add_toolbar_menu(self, text: str, fill: Fill, order: int) -> QToolButton:
@@ -61,13 +61,16 @@ class Menus:
         button.setMenu(menu)
         item = self._toolbar.insertWidget(self._place_in_toolbar(order), button)  # type: ignore[arg-type]
         self._toolbar_orders.append((order, item))
-        self._night_only.append(item)
+        self._night_only[item] = menu
         return button
 
     def set_night_open(self, is_open: bool) -> None:
         self._toolbar.setVisible(is_open)
-        for item in self._night_only:
+        for item, menu in self._night_only.items():
             item.setEnabled(is_open)
+            if not is_open:
+                # Its entries would keep the closed night in memory.
+                _empty(menu)
 
     def _submenu(self, menu: Menu, text: str, section: str) -> QMenu:
         if (menu, text) not in self._menus:
@@ -95,8 +98,12 @@ class Menus:
 
 
 def _refill(menu: QMenu, fill: Fill) -> None:
+    _empty(menu)
+    fill(menu)
+
+
+def _empty(menu: QMenu) -> None:
     menu.clear()
     for child in menu.children():
         if isinstance(child, QMenu | QActionGroup):
             child.deleteLater()
-    fill(menu)

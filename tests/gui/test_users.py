@@ -134,8 +134,7 @@ def test_a_clinician_inspects_the_flags_asks_why_and_prints_the_report(
     assert "Signed off by Tech" in words_in(host.status_bar)
     press("N")
     assert workspace.cursor.index == AWAKE and workspace.layers.markers_at(AWAKE)
-    why = host.pane_widget("why")
-    qtbot.waitUntil(lambda: "Why not N3" in [line.text for line in why.view.lines])
+    qtbot.waitUntil(lambda: "Why not N3" in [x.text for x in host.pane_widget("why").view.lines])
     press("Y")
     assert workspace.events.highlighted
 
@@ -152,8 +151,10 @@ def test_a_clinician_inspects_the_flags_asks_why_and_prints_the_report(
     assert "W → N3" in text_of(report) and "Signed off" in text_of(report)
     assert workspace.scorings.active.signature.intact
 
+    for menu in host.window.findChildren(QMenu):
+        menu.aboutToShow.emit()
     closed = weakref.ref(workspace)
-    del workspace, why
+    del workspace
     press("Ctrl+W")
     wait_for_jobs()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

@@ -26,14 +26,15 @@ def counts(night_files):
 def test_the_pane_and_the_tracks_come_from_the_nights_own_channels(host, wait_for_jobs):
     pane = host.show_pane("images")
     wait_for_jobs()
-    assert tracks(host) == ["Heart, wrist", "SleePic"]
+    assert tracks(host) == ["Heart, wrist"]
     before = [picture.image for picture in pane.pictures.values()]
     host.workspace.cursor.go_to(7)
     assert pane.summary.text().startswith("Epoch 8: heart rate of")
     assert all(p.image != old for p, old in zip(pane.pictures.values(), before, strict=True))
     host.actions.trigger("wearables.show.sleepic")
     wait_for_jobs()
-    assert tracks(host) == ["Heart, wrist"]
+    assert tracks(host) == ["Heart, wrist", "SleePic"]
+    assert not host.window.top.widget.left_out
 
 
 def test_a_file_is_attached_with_an_offset_and_undone(host, dialog, counts, wait_for_jobs):

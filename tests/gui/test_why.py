@@ -142,6 +142,7 @@ def test_a_change_of_roles_analyses_the_night_again(analysed, workspace, wait_fo
     assert workspace.analysis is None
     wait_for_jobs()
     assert analysed.analyser.state is AnalysisState.FAILED and "EEG" in analysed.analyser.problem
+    assert "--role" not in analysed.analyser.problem
 
 
 def test_a_cancelled_analysis_gives_nothing(host, workspace, wait_for_jobs):

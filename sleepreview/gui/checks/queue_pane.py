@@ -31,6 +31,7 @@ class QueuePane(QWidget):
         self._list = checks_of(night.workspace).list
         self._groups: list[range] = []
         self._reviewed: frozenset[int] = frozenset()
+        self._drawn: tuple[object, object] = None, None
         self.progress, self._bar = plain_label(role="strong"), QProgressBar(textVisible=False)
         self.more = small_button("More", self._list.show_more)
         self.more.setToolTip("Add the next most doubtful epochs to the list.")
@@ -152,7 +153,16 @@ class QueuePane(QWidget):
         left = sum(index not in self._reviewed for index in self._list.group_of(here))
         self._group_title.setText(f"Group of {left}:")
         self._group.setVisible(waiting and left > 1)
-        self.view.viewport().update()
+        self._repaint_if_changed()
+
+    def _repaint_if_changed(self) -> None:
+        """Most keys are pressed outside the list, and need not wait for its rows to be drawn."""
+        listing, stages, here = self._list, self._workspace.hypnogram, self._delegate.current
+        listed = [(index, stages[index], index == here) for index in listing.entries]
+        look = listed, self._reviewed, self._host.theme
+        if listing.queue is not self._drawn[0] or look != self._drawn[1]:
+            self._drawn = listing.queue, look
+            self.view.viewport().update()
 
     def _advice(self) -> str:
         workspace, listing, key = self._workspace, self._list, self._host.actions.key_text

@@ -7,6 +7,7 @@ from sleepreview.domain.body import BodySignals
 from sleepreview.domain.errors import SleepreviewError
 from sleepreview.domain.progress import Progress
 from sleepreview.gui.host import Host, Level, Night
+from sleepreview.gui.views.night_strip import NightStrip
 from sleepreview.workspace import attachments
 from sleepreview.workspace.reviewed import reviewed_stages
 from sleepreview.workspace.signal import Signal
@@ -24,7 +25,8 @@ TITLES = {
 LAYER_PREFIX = "wearable/"
 
 _SETTING = "wearables.hidden"
-_HIDDEN_AT_FIRST = ["images"]
+# These two are too often wrong to take room from the hypnograms unasked.
+_HIDDEN_AT_FIRST = ["images", "sleepic"]
 _JOB, _FIT, _TROUBLE = "wearables", "wearables.fit", "wearables.files"
 
 
@@ -120,6 +122,8 @@ class Opinions:
             layer.remove(LAYER_PREFIX + method)
         for method, opinion in found.opinions.items():
             layer.set(LAYER_PREFIX + method, opinion)
+        if asked in found.opinions and isinstance(strip := host.window.top.widget, NightStrip):
+            strip.show_all_rows()
         if asked in found.silent:
             host.say(f"{TITLES[asked]} has no opinion. {found.silent[asked]}")
         self._report(body)
