@@ -46,7 +46,8 @@ def run_window(
     """Show the window until it is closed. Bad input raises before it appears.
 
     With `screenshot`, wait for every job, save a picture and return the warnings that a person
-    would have been shown. A picture neither uses nor changes the remembered settings.
+    would have been shown. A picture neither uses nor changes the remembered settings, and it
+    shows the night's review without changing or starting one.
     """
     if screenshot:
         refuse_to_overwrite([screenshot], [*filter(None, [recording_path]), *scoring_paths])
@@ -56,7 +57,13 @@ def run_window(
         opened = part = None
         if recording_path:
             opened = open_workspace(
-                recording_path, scoring_paths, epoch=epoch, codes=codes, roles=roles, scales=scales
+                recording_path,
+                scoring_paths,
+                epoch=epoch,
+                codes=codes,
+                roles=roles,
+                scales=scales,
+                keep=not screenshot,
             )
             cleanup.callback(opened.workspace.close)
             part = span(opened.workspace.recording)

@@ -44,6 +44,14 @@ def open_review(places: Places) -> Opened:
         return _read_only(places, error)
 
 
+def copy_of_review(places: Places) -> Opened:
+    """In memory, so that nothing is locked, mended or written. Raises if it cannot be read."""
+    found = find_log(places)
+    if found.errors:
+        raise found.errors[0]
+    return Opened(entries=found.entries)
+
+
 def _claim(places: Places) -> tuple[Path, Lock]:
     """The first place that can be written."""
     for path in places.own[:-1]:

@@ -27,9 +27,10 @@ def open_workspace(
     codes: Mapping[str, Stage] | None = None,
     roles: Mapping[str, Role] | None = None,
     scales: Mapping[str, float] | None = None,
+    keep: bool = True,
 ) -> Opened:
     """Raises `InputError`, with nothing imported and nothing left open, if any input is bad."""
-    workspace = Workspace.open(path, roles=roles, scales=scales)
+    workspace = Workspace.open(path, roles=roles, scales=scales, keep=keep)
     with ExitStack() as on_failure:
         on_failure.callback(workspace.close)
         count = workspace.recording.epoch_count

@@ -15,7 +15,7 @@ from sleepreview.formats.recording import open_recording
 from sleepreview.measures.sleep_statistics import SleepStatistics, sleep_statistics
 from sleepreview.review.entry import Entry
 from sleepreview.review.log import Log
-from sleepreview.review.opening import Opened, open_review
+from sleepreview.review.opening import Opened, copy_of_review, open_review
 from sleepreview.review.places import Places
 from sleepreview.review.scorings import ScoringState, name_orphans
 from sleepreview.workspace.access import Access, Practice
@@ -40,6 +40,7 @@ class Workspace:
     """For one thread at a time. A change is on disk, and in every part, before a signal fires.
 
     `Workspace.open` keeps a review file; `Workspace(recording)` keeps its review in memory.
+    Without `keep`, an existing review is shown, and no file is written.
     """
 
     def __init__(
@@ -50,12 +51,13 @@ class Workspace:
         roles: Mapping[str, Role] | None = None,
         scales: Mapping[str, float] | None = None,
         user: str | None = None,
+        keep: bool = True,
     ) -> None:
-        opened = open_review(places) if places else Opened()
+        opened = (open_review if keep else copy_of_review)(places) if places else Opened()
         log = self._log = Log(opened.storage, opened.entries, who=user or _login_name())
         name_orphans(log)
         access = self._access = Access(log)
-        self._places = places
+        self._places = places if keep else None
         self._restaging: Restaging | None = None
         self._statistics: tuple[ScoringState, SleepStatistics] | None = None
 
@@ -96,10 +98,12 @@ class Workspace:
         roles: Mapping[str, Role] | None = None,
         scales: Mapping[str, float] | None = None,
         user: str | None = None,
+        keep: bool = True,
     ) -> "Workspace":
         """Raises `InputError` for a bad recording. Trouble with the review shows in `storage`."""
         recording = open_recording(path, roles=roles, scales=scales)
-        return cls(recording, places=Places.of(recording), roles=roles, scales=scales, user=user)
+        places = Places.of(recording)
+        return cls(recording, places=places, roles=roles, scales=scales, user=user, keep=keep)
 
     def close(self) -> None:
         """Remember the position and let another window edit. Nothing is left to save."""

@@ -201,6 +201,7 @@ def test_a_screenshot_has_the_size_asked_for(qapp, run, night_files, tmp_path):
     result = run(recording, "--scoring", scoring, *options)
     assert result.exit_code == 0, result.output
     assert QImage(str(picture)).size().toTuple() == (1366, 768)
+    assert not list(recording.parent.glob("*.sleepreview"))
 
 
 @pytest.mark.parametrize(
