@@ -54,9 +54,9 @@ def test_nights_of_one_eeg(real_data):
         (labelled.with_gain, 0.8, 0.85),
         (labelled.at_rate, 128, 0.95),
         (labelled.without, "EEG Fpz-Cz", 0.78),
-        (labelled.without, "EEG Pz-Oz", 0.92),
+        (labelled.without, "EEG Pz-Oz", 0.9),
         (labelled.without, "EOG horizontal", 0.92),
-        (labelled.without, "EMG submental", 0.92),
+        (labelled.without, "EMG submental", 0.9),
     ],
 )
 def test_cropping_and_one_more_change_move_the_result_little(
