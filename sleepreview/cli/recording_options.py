@@ -14,7 +14,7 @@ from sleepreview.domain.errors import InputError
 from sleepreview.domain.recording import Recording
 from sleepreview.domain.role import Role
 from sleepreview.domain.span import Span
-from sleepreview.formats.recording import open_recording
+from sleepreview.formats.recording import open_recording, span_in
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,7 @@ class RecordingOptions:
         """The stretch that was asked for, cut at the recording's end. None means all of it."""
         if self.from_s is None and self.to_s is None:
             return None
-        start_s = self.from_s or 0.0
-        if start_s >= recording.duration_s:
-            cause = f"ends at {recording.duration_s:g} s, before --from {start_s:g}"
-            raise InputError(recording.path, cause, "Give seconds from the recording's start.")
-        return Span(start_s, min(self.to_s or math.inf, recording.duration_s))
+        return span_in(recording, Span(self.from_s or 0.0, self.to_s or math.inf))
 
 
 _OPTIONS = (

@@ -9,6 +9,7 @@ from typing import TypeVar
 from sleepreview.domain.errors import InputError
 from sleepreview.domain.recording import Channel, Recording
 from sleepreview.domain.role import Role
+from sleepreview.domain.span import Span
 from sleepreview.formats.channel_names import channel_names
 from sleepreview.formats.channel_roles import recognise_roles
 from sleepreview.formats.channel_scales import in_microvolts
@@ -109,3 +110,13 @@ def _refuse_unknown(
     if unknown:
         cause = f"has no channel {', '.join(map(repr, unknown))}"
         raise InputError(recording.path, cause, f"Its channels are {', '.join(labels)}.")
+
+
+def span_in(recording: Recording, span: Span | None) -> Span | None:
+    """The stretch that was asked for, cut at the recording's end. None means all of it."""
+    if span is None:
+        return None
+    if span.start_s >= recording.duration_s:
+        cause = f"ends at {recording.duration_s:g} s, before --from {span.start_s:g}"
+        raise InputError(recording.path, cause, "Give seconds from the recording's start.")
+    return Span(span.start_s, min(span.stop_s, recording.duration_s))

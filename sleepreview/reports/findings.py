@@ -13,7 +13,6 @@ from sleepreview.checks.conditions import Conditions, load_conditions
 from sleepreview.checks.flags import Flag
 from sleepreview.detectors.breathing.settings import BreathingSettings, load_breathing_settings
 from sleepreview.domain.body import WatchFile
-from sleepreview.domain.errors import InputError
 from sleepreview.domain.events import Events
 from sleepreview.domain.progress import Progress
 from sleepreview.domain.recording import Recording
@@ -21,7 +20,7 @@ from sleepreview.domain.role import Role
 from sleepreview.domain.scoring import Scoring
 from sleepreview.domain.span import Span
 from sleepreview.domain.stage import Stage
-from sleepreview.formats.recording import open_recording
+from sleepreview.formats.recording import open_recording, span_in
 from sleepreview.review import attachments
 from sleepreview.review.event_edits import EventOrigin
 from sleepreview.review.reading import SavedReview, read_review
@@ -96,7 +95,7 @@ def findings_of(
     watch: Sequence[WatchFile] = (),
 ) -> Findings:
     """Of `scoring`, or else of the review's, or else of the stages that the program gives."""
-    span, source, analysis = _span_in(recording, choices.span), Source.FILE, None
+    span, source, analysis = span_in(recording, choices.span), Source.FILE, None
     used = review if scoring is None else None
     if used is not None:
         scoring, source = used.scoring.as_scoring(recording.start), Source.REVIEW
@@ -180,12 +179,3 @@ def _reviewed_events(review: SavedReview) -> tuple[Events, Events]:
     added = (edit.now for edit in edits if edit.now and edit.origin is EventOrigin.IMPORTED)
     found = (edit.was for edit in edits if edit.was and edit.origin is not EventOrigin.IMPORTED)
     return review.scoring.base_events + added, Events(found)
-
-
-def _span_in(recording: Recording, span: Span | None) -> Span | None:
-    if span is None:
-        return None
-    if span.start_s >= recording.duration_s:
-        cause = f"ends at {recording.duration_s:g} s, before --from {span.start_s:g}"
-        raise InputError(recording.path, cause, "Give seconds from the recording's start.")
-    return Span(span.start_s, min(span.stop_s, recording.duration_s))
