@@ -4,7 +4,8 @@
 
 Each row is a new process with an empty cache, so the analysis's imports count too. The window is
 1920x1080 and turns five pages a second. A stall is a gap between the beats of a 2 ms timer, so it
-includes the repaint of a page. The last row of each night turns pages with nothing else running.
+includes the repaint of a page. SC4001 has its scoring, so the queue's jobs run too.
+The last row of each night turns pages with nothing else running.
 The CPU column is the most that the window's own thread did in one gap, which other programs on a
 busy machine hardly change.
 """
@@ -49,7 +50,7 @@ def gaps_ms(window: Window) -> np.ndarray:
     return np.diff(beats, axis=0).T * 1000
 
 
-def measure(night: Path, method: str) -> list[list[object]]:
+def measure(night: Path, scorings: list[Path], method: str) -> list[list[object]]:
     with tempfile.TemporaryDirectory() as home:
         os.environ[HOME_VARIABLE] = home
         application = qt_application(on_screen="DISPLAY" in os.environ)
@@ -58,7 +59,7 @@ def measure(night: Path, method: str) -> list[list[object]]:
         window.install_features()
         window.resize(1920, 1080)
         window.show()
-        window.host.open_night(night)
+        window.host.open_night(night, scorings)
         with kept_responsive(window.host):
             # The first page is drawn, and the analysis starts.
             application.processEvents()
@@ -80,10 +81,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         real = Path(folder, "SC4001E0-PSG.edf")
         real.write_bytes((arguments.data / "nights" / real.name).read_bytes())
-        for night in (real, long_night(Path(folder), data=arguments.data)):
+        scoring = arguments.data / "nights" / "SC4001EC-Hypnogram.edf"
+        nights = {real: [scoring], long_night(Path(folder), data=arguments.data): []}
+        for night, scorings in nights.items():
             for method in arguments.methods:
                 with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-                    analysing, resting = fresh.submit(measure, night, method).result()
+                    analysing, resting = fresh.submit(measure, night, scorings, method).result()
                 rows.append(analysing)
             rows.append(resting)
     print_table(
