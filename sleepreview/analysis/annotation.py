@@ -1,5 +1,8 @@
 """A night's micro-annotations, kept in the cache."""
 
+from functools import partial
+
+from sleepreview.analysis.apart import run_step
 from sleepreview.analysis.cache import Entry, cached
 from sleepreview.detectors.attributes import NightAttributes
 from sleepreview.detectors.night import annotate
@@ -28,7 +31,8 @@ def annotated(
         raise InputError(recording.path, "has no epoch in that stretch", "Choose another.")
 
     def compute() -> Entry:
-        night, events = annotate(recording, indices, settings, progress)
+        step = partial(annotate, indices=indices, settings=settings)
+        night, events = run_step(step, recording, progress)
         masks, facts = ({name: getattr(night, name) for name in part} for part in (_MASKS, _FACTS))
         # A detector that failed may work next time, say with more memory.
         return Entry(events, masks, facts, keep=not night.detector_failed)

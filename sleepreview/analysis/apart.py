@@ -1,7 +1,7 @@
-"""Steps that need torch, numba or YASA, run in a process of their own while a window is open.
+"""Heavy steps, run in a process of their own while a window is open.
 
-Loading those libraries holds the interpreter for up to a second at a time, which no thread can
-get round. A process also stops at once when cancelled, and gives its memory back.
+Loading torch, numba or YASA holds the interpreter for up to a second at a time, and the detectors'
+threads slow every repaint. A process also stops at once when cancelled, and gives its memory back.
 """
 
 import multiprocessing

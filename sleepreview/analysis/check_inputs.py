@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sleepreview.analysis.apart import run_step
 from sleepreview.analysis.body_signals import body_signals
 from sleepreview.analysis.cache import Entry, cached
 from sleepreview.checks.conditions import Conditions, SignalSpec
@@ -52,7 +53,7 @@ def night_signals(
 
 def night_spectra(recording: Recording, *, use_cache: bool = True, progress: Progress) -> Floats:
     def compute() -> Entry:
-        return Entry(arrays={"spectra": epoch_spectra(recording, progress)})
+        return Entry(arrays={"spectra": run_step(epoch_spectra, recording, progress)})
 
     return cached("epoch spectra", recording, None, compute, use_cache=use_cache).arrays["spectra"]
 
