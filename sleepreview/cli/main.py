@@ -57,11 +57,6 @@ def cli() -> None:
 
 
 def main() -> None:
-    if getattr(sys, "frozen", False):
-        # In a bundle, a cohort's workers are this same program.
-        from multiprocessing import freeze_support
-
-        freeze_support()
     for stream in (sys.stdout, sys.stderr):
         # Results are UTF-8 whatever the console's code page.
         if isinstance(stream, io.TextIOWrapper):

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
-from operator import attrgetter
+from itertools import compress, count
+from operator import attrgetter, is_not
 
 import numpy as np
 
@@ -156,6 +157,16 @@ class Events:
             return Events([*(e for e in self._items if e.id not in dropped), *added])
         return self._spliced(added, dropped)
 
+    def differing(self, other: "Events") -> list[Event]:
+        """The event objects that only one of the two holds."""
+        ours, theirs = self._items, other._items
+        head = _shared_length(ours, theirs)
+        ours, theirs = ours[head:][::-1], theirs[head:][::-1]
+        tail = _shared_length(ours, theirs)
+        by_identity = {id(event): event for event in (*ours[tail:], *theirs[tail:])}
+        lone = set(map(id, ours[tail:])) ^ set(map(id, theirs[tail:]))
+        return [by_identity[key] for key in lone]
+
     def _spliced(self, added: list[Event], dropped: set[str]) -> "Events":
         """One edit of a long night must not sort and index it all again."""
         items, by_id = list(self._items), dict(self._by_id)
@@ -198,6 +209,10 @@ class Events:
 
 _FEW_EDITS = 32
 _order = attrgetter("onset_s", "kind", "channel", "duration_s")
+
+
+def _shared_length(a: Sequence[Event], b: Sequence[Event]) -> int:
+    return next(compress(count(), map(is_not, a, b)), min(len(a), len(b)))
 
 
 def _from_sorted(items: Sequence[Event], onset_s: Floats, end_s: Floats) -> Events:

@@ -10,8 +10,9 @@ from sleepreview.rules.findings import Comparison, Fact, Filling, Finding, Level
 from sleepreview.rules.signs import HALF_S, Evidence, Sign
 
 AROUND_START = "in this epoch's first half or the half before it"
-REACH = 20
-"""No rule looks further than this many epochs, which lets an edit restage only its surroundings."""
+STAGES_REMEMBERED = 6
+"""No rule looks back at more stages, which lets an edit restage only its surroundings."""
+_MOST_AHEAD = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +81,7 @@ class Epoch:
         return Fact(met, f"recorded here: {text}", f"recorded here: {text}")
 
     def recently(self, stages: Sequence[Stage], minutes: float) -> Finding:
-        count = min(round(minutes * 60 / EPOCH_S), REACH)
+        count = min(round(minutes * 60 / EPOCH_S), STAGES_REMEMBERED)
         last = self.index - self.steps_ahead
         met = any(stage in stages for stage in self.stages[max(0, self.index - count) : last])
         text = f"{' or '.join(stages)} in the last {minutes:g} min"
@@ -115,7 +116,7 @@ class Epoch:
 
     def following(self, through: Stage) -> Iterator["Epoch"]:
         """The next epochs, each as if the one before it had the stage `through`."""
-        for ahead in range(1, REACH // 2 - self.steps_ahead + 1):
+        for ahead in range(1, _MOST_AHEAD - self.steps_ahead + 1):
             index = self.index + ahead
             if index not in self.night.indices or not self.night.has_eeg[index]:
                 return
@@ -132,7 +133,7 @@ class Epoch:
         before, after = (0, count - 1) if ahead else (count // 2, count // 2)
         indices = self.night.indices
         first = max(self.index - before, indices.start)
-        stop = min(self.index + min(after, REACH // 2) + 1, indices.stop)
+        stop = min(self.index + min(after, _MOST_AHEAD) + 1, indices.stop)
         others = (i for i in range(first, stop) if i != self.index and self.night.has_eeg[i])
         where = f"the {'next' if ahead else 'surrounding'} {minutes:g} min"
         return [self.evidence, *map(self.evidence_at, others)], where

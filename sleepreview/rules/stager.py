@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from sleepreview.detectors.attributes import NightAttributes
 from sleepreview.domain.events import Events
 from sleepreview.domain.stage import AASM_STAGES, EPOCH_S, Stage, index_at
 from sleepreview.domain.trace import Step
-from sleepreview.rules.epoch import REACH, Epoch
+from sleepreview.rules.epoch import STAGES_REMEMBERED, Epoch
 from sleepreview.rules.findings import Finding
 from sleepreview.rules.limits import Limits
 from sleepreview.rules.order import RULES
@@ -27,15 +28,19 @@ class Stager:
         self.stages = [Stage.UNSCORED] * count
         self.deciding = [RULES[0]] * count
         self.leanings = np.zeros((count, len(AASM_STAGES)))
+        self._consulted = np.zeros((count, 2), int)
+        """The first and last epoch whose evidence each decision read."""
         self._stage(range(count))
 
     def with_events(self, events: Events) -> "Stager":
         new = self._copy()
         new.events = events
         touched = _touched(self.events, events, len(self.stages))
+        stale = np.zeros(len(self.stages), bool)
         for index in touched:
             new._evidence[index] = None
-        new._stage({near for index in touched for near in range(index - REACH, index + REACH + 1)})
+            stale |= (self._consulted[:, 0] <= index) & (self._consulted[:, 1] >= index)
+        new._stage(np.flatnonzero(stale).tolist())
         return new
 
     def with_limits(self, limits: Limits) -> "Stager":
@@ -70,6 +75,7 @@ class Stager:
         new = copy(self)
         new._evidence, new.stages = list(self._evidence), list(self.stages)
         new.deciding, new.leanings = list(self.deciding), self.leanings.copy()
+        new._consulted = self._consulted.copy()
         return new
 
     def _stage(self, stale: Iterable[int]) -> None:
@@ -77,10 +83,21 @@ class Stager:
         stale, until = set(stale), -1
         for index in range(max(0, min(stale, default=len(self.stages))), len(self.stages)):
             if index in stale or index <= until:
-                rule = self._weigh(self.epoch(index))
+                rule = self._weigh_and_note(index)
                 if rule.stage is not self.stages[index]:
-                    until = index + REACH
+                    until = index + STAGES_REMEMBERED
                 self.stages[index], self.deciding[index] = rule.stage, rule
+
+    def _weigh_and_note(self, index: int) -> Rule:
+        consulted = [index]
+
+        def noting(other: int) -> Evidence:
+            consulted.append(other)
+            return self._evidence_at(other)
+
+        rule = self._weigh(replace(self.epoch(index), evidence_at=noting))
+        self._consulted[index] = min(consulted), max(consulted)
+        return rule
 
     def _weigh(self, epoch: Epoch) -> Rule:
         """Decide, and share out the belief: each rule takes its part of what the earlier left."""
@@ -119,11 +136,9 @@ def _step(rule: Rule, findings: Sequence[Finding]) -> Step:
 
 def _touched(old: Events, new: Events, count: int) -> set[int]:
     """The epochs whose evidence holds an event that is in only one of the two."""
-    before, after = ({id(event): event for event in events} for events in (old, new))
-    changed = [before.get(key) or after[key] for key in before.keys() ^ after.keys()]
     return {
         index
-        for event in changed
+        for event in old.differing(new)
         for index in range(
             max(0, index_at(event.onset_s - LOOK_AHEAD_S) - 1),
             min(count, index_at(event.end_s + LOOK_BACK_S) + 1),
