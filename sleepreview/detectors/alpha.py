@@ -7,6 +7,7 @@ from sleepreview.detectors.marks import STEPS_PER_S, Marks
 from sleepreview.detectors.settings import AlphaSettings
 from sleepreview.domain.arrays import Bools
 from sleepreview.domain.events import Kind
+from sleepreview.domain.role import Role
 from sleepreview.signals.filters import moving_mean
 from sleepreview.signals.runs import find_runs, run_means
 
@@ -26,7 +27,9 @@ def detect_alpha(background: Background, awake: Bools, settings: AlphaSettings) 
     )
     power = background.band(*band_hz)
     share = moving_mean(power / whole, 2 * STEPS_PER_S + 1)
-    dominant = (share >= settings.power_share) & background.good
+    occipital = background.lead.is_from(Role.EEG_OCCIPITAL, np.arange(len(share)) / STEPS_PER_S)
+    least = np.where(occipital, settings.occipital_power_share, settings.power_share)
+    dominant = (share >= least) & background.good
     runs = find_runs(dominant, bridge=2 * STEPS_PER_S, shortest=STEPS_PER_S)
     return Marks.of_steps(
         Kind.ALPHA,

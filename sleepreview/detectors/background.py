@@ -8,6 +8,7 @@ import numpy as np
 from sleepreview.detectors.leads import RATE_HZ, Lead
 from sleepreview.detectors.marks import STEPS_PER_EPOCH, STEPS_PER_S, by_epoch, good_steps
 from sleepreview.domain.arrays import Bools, Floats
+from sleepreview.signals.filters import moving_median
 from sleepreview.signals.spectra import Spectra, short_spectra
 
 _FAST_BAND_HZ = (24.0, 40.0)
@@ -16,16 +17,19 @@ _TINY_UV2 = 1e-6
 # NREM sleep has over a hundred times more power in each slow bin than in each fast one.
 _NREM_SLOW_TO_FAST = 150.0
 _NREM_FAST_SPREAD = 3.0
+# The slow waves of sleep have up to six times more power at the front than at the back.
+_OCULAR_FRONT_TO_BACK = 8.0
 _FEWEST_REFERENCE_EPOCHS = 10
 _WAKING_SLOW_TO_FAST = 50.0
 
 
 @dataclass(frozen=True, eq=False)
 class Background:
-    """Each series has a value a step, in µV²."""
+    """Each series has a value a step, in µV². `back` is the occipital EEG, if that is another."""
 
     lead: Lead
     spectra: Spectra
+    back: "Background | None" = None
 
     @classmethod
     def of(cls, lead: Lead) -> "Background":
@@ -55,10 +59,23 @@ class Background:
         return np.asarray(np.exp(np.log(bins + _TINY_UV2).mean(axis=1)))
 
     @cached_property
+    def open_eyes(self) -> Bools:
+        """Large swings at the front of a head whose back is awake: the eyes, and no slow waves."""
+        if self.back is None:
+            return np.zeros(len(self.good), bool)
+        front, back, slow, fast = (
+            moving_median(power, 10 * STEPS_PER_S + 1)
+            for power in (self.band(0.5, 4), self.back.band(0.5, 4), self.back.slow, self.back.fast)
+        )
+        ocular = (front > _OCULAR_FRONT_TO_BACK * back) & (slow < _NREM_SLOW_TO_FAST * fast)
+        return np.asarray(ocular & self.good & self.back.good)
+
+    @cached_property
     def nrem_epochs(self) -> Bools:
         """Epochs that are plainly slow and quiet. Too few to be a reference count as none."""
         slow, fast = (np.median(by_epoch(power), axis=1) for power in (self.slow, self.fast))
         plain = (slow > _NREM_SLOW_TO_FAST * fast) & by_epoch(self.good).all(axis=1)
+        plain &= ~by_epoch(self.open_eyes).any(axis=1)
         if plain.any():
             # By day, eye movements make a frontal lead slow too, but not as quiet.
             plain &= fast <= _NREM_FAST_SPREAD * np.percentile(fast[plain], 10)

@@ -15,7 +15,7 @@ _FEWEST_N2_EPOCHS = 10
 
 
 def detect_fast_activity(background: Background, settings: FastActivitySettings) -> Marks:
-    """Beta and scalp muscle well above their level in this person's sleep."""
+    """Beta and scalp muscle well above their level in this person's sleep, or open eyes."""
     window = 5 * STEPS_PER_S + 1
     fast, slow = moving_median(background.fast, window), moving_median(background.slow, window)
     ratio = fast / background.sleep_fast
@@ -24,7 +24,7 @@ def detect_fast_activity(background: Background, settings: FastActivitySettings)
         np.log(slow / background.light_sleep_slow), [np.log(settings.low_voltage_share), 0], [1, 0]
     )
     least = settings.factor * (settings.low_voltage_factor / settings.factor) ** flatness
-    active = (ratio >= least) & background.good
+    active = ((ratio >= least) & background.good) | background.open_eyes
     runs = find_runs(active, bridge=2 * STEPS_PER_S, shortest=2 * STEPS_PER_S)
     times_sleep_level = np.exp(run_means(np.log(ratio), *runs))
     return Marks.of_steps(

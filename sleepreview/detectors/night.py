@@ -156,6 +156,8 @@ class _Run:
         fast = self.mask(Subtype.FAST)
         # The 2 s spectra show fast activity early, and would hide the K-complex that leads into it.
         waking = fast & np.roll(fast, 2 * STEPS_PER_S)
+        if eeg := self._signals.eeg:
+            waking |= eeg.frontal.open_eyes
         for kind in (Kind.SLOW_WAVE, Kind.K_COMPLEX, Kind.VERTEX_WAVE):
             self._keep_clear(kind, moving | waking | self.mask(Kind.REM, Kind.BLINK))
         self._keep_clear(Kind.SPINDLE, moving | self.mask(Kind.ALPHA, Subtype.FAST))

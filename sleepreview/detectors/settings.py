@@ -18,6 +18,7 @@ Durations = Annotated[tuple[Seconds, Seconds], RISING]
 class AlphaSettings(Settings):
     band_hz: Band
     power_share: Share
+    occipital_power_share: Share
 
 
 class FastActivitySettings(Settings):

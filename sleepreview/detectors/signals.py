@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor, Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sleepreview.detectors.background import Background
 from sleepreview.detectors.chin import chin_tone
@@ -25,6 +25,12 @@ class Eeg:
     frontal: Background
     central: Background
     occipital: Background
+
+    @classmethod
+    def of(cls, frontal: Background, central: Background, occipital: Background) -> "Eeg":
+        seen = {one: replace(one, back=occipital) for one in (frontal, central)}
+        seen[occipital] = occipital
+        return cls(seen[frontal], seen[central], occipital)
 
     @property
     def distinct(self) -> list[Background]:
@@ -70,7 +76,7 @@ def read_signals(
     backgrounds = [eeg_jobs[channels[0]].result() for channels in regions if channels]
     eogs, chin = [job.result() for job in eog_jobs], [job.result() for job in chin_jobs]
     signals = Signals(
-        Eeg(*backgrounds) if any(_usable(b.lead) for b in backgrounds) else None,
+        Eeg.of(*backgrounds) if any(_usable(b.lead) for b in backgrounds) else None,
         tuple(filter(_usable, eogs)),
         next(filter(_usable, chin), None),
     )

@@ -8,6 +8,7 @@ from benchmarks import labelled
 from benchmarks.labelled import Overlap, as_rows, events_of, overlap
 from sleepreview.analysis.pipeline import analyse
 from sleepreview.domain.span import Span
+from sleepreview.formats.recording import open_recording
 from sleepreview.measures.agreement import agreement, pooled
 
 # Five of its hours, which hold every stage, keep the comparisons quick.
@@ -54,9 +55,9 @@ def test_nights_of_one_eeg(real_data):
         (labelled.with_gain, 0.8, 0.85),
         (labelled.at_rate, 128, 0.95),
         (labelled.without, "EEG Fpz-Cz", 0.78),
-        (labelled.without, "EEG Pz-Oz", 0.9),
+        (labelled.without, "EEG Pz-Oz", 0.92),
         (labelled.without, "EOG horizontal", 0.92),
-        (labelled.without, "EMG submental", 0.9),
+        (labelled.without, "EMG submental", 0.92),
     ],
 )
 def test_cropping_and_one_more_change_move_the_result_little(
@@ -85,3 +86,9 @@ def test_k_complexes(real_data):
     total = Overlap(*np.sum(counts, axis=0))
     assert (total.marks, total.marks_found >= 12) == (15, True)
     assert total.finds - total.true_finds <= 3
+
+
+def test_open_eyes_on_a_frontal_lead_are_not_slow_wave_sleep(real_data):
+    """Five minutes of an afternoon, with no sleep to compare with."""
+    recording = open_recording(real_data / "formats" / "recordings" / "short_psg.edf")
+    assert set(analyse(recording).staging.hypnogram) == {"W"}
