@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from sleepreview.domain.events import Event, Events, Kind, kind_name
+from sleepreview.domain.events import Event, Events, Kind, Subtype, kind_name
 from sleepreview.domain.recording import MICROVOLTS, Recording
 from sleepreview.domain.role import EOG_ROLES, Role
 from sleepreview.domain.span import Span
@@ -127,6 +127,8 @@ def short_label(event: Event, *, brief: bool = False) -> str:
     """`brief` gives the abbreviations that scorers know, for a row with no room for more."""
     if brief and event.kind == Kind.APNEA:
         return f"{event.subtype[:1].upper()}A"
+    if event.kind == Kind.LAMF and event.subtype == Subtype.FAST:
+        return "fast" if brief else "waking fast activity"
     if brief and event.kind in _BRIEF_NAMES:
         return _BRIEF_NAMES[event.kind]
     name = _SHORT_NAMES.get(event.kind) or kind_name(event.kind)
