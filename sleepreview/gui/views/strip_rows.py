@@ -1,5 +1,6 @@
 """The rows of the night strip. Each paints itself, and says what it holds at an epoch."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
@@ -44,14 +45,14 @@ EVENT_LANES = (
 
 
 @dataclass(frozen=True)
-class StripRow:
+class StripRow(ABC):
     """`lines` are its least and usual height, in lines of small print. Equal rows look alike."""
 
     title: str
     lines: tuple[float, float]
 
-    def paint(self, painter: QPainter, time: TimeScale, rect: QRectF, ink: Ink) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def paint(self, painter: QPainter, time: TimeScale, rect: QRectF, ink: Ink) -> None: ...
 
     def describe(self, index: int) -> str:
         return ""
