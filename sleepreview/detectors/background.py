@@ -98,5 +98,10 @@ class Background:
             return _TINY_UV2
         return float(np.percentile(np.median(by_epoch(self.slow)[self.nrem_epochs], axis=1), 25))
 
+    def usual_size_uv(self, low_hz: float, high_hz: float, times_s: Floats) -> Floats:
+        """Peak to peak, of a sine with the band's usual power in the 20 s around each time."""
+        usual_uv2 = moving_median(self.band(low_hz, high_hz), 20 * STEPS_PER_S + 1)
+        return np.asarray(np.sqrt(8 * usual_uv2[(times_s * STEPS_PER_S).astype(int)]))
+
     def typical(self, power: Floats, epochs: Bools) -> float:
         return float(np.median(power[epochs.repeat(STEPS_PER_EPOCH)]))

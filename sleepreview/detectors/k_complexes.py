@@ -6,10 +6,9 @@ import numpy as np
 
 from sleepreview.detectors.background import Background
 from sleepreview.detectors.half_waves import HalfWaves
-from sleepreview.detectors.marks import STEPS_PER_S, Marks
+from sleepreview.detectors.marks import Marks
 from sleepreview.detectors.settings import KComplexSettings
 from sleepreview.domain.events import K_COMPLEX_AROUSAL_S, Kind, Subtype
-from sleepreview.signals.filters import moving_median
 
 _SMALLER_PHASE_SHARE = 0.2
 
@@ -20,9 +19,7 @@ def detect_k_complexes(
     onset_s, end_s = halves.onset_s[:-1], halves.end_s[1:]
     depth_uv, height_uv = -halves.peak_uv[:-1], halves.peak_uv[1:]
     amplitude_uv = depth_uv + height_uv
-    # The peak-to-peak size of a sine with the power that is usual in the surrounding 20 s.
-    around_uv = np.sqrt(8 * moving_median(background.band(0.5, 8), 20 * STEPS_PER_S + 1))
-    standing_out = amplitude_uv / around_uv[(onset_s * STEPS_PER_S).astype(int)]
+    standing_out = amplitude_uv / background.usual_size_uv(0.5, 8, onset_s)
     shaped = (
         (amplitude_uv >= settings.amplitude_uv[0])
         & (amplitude_uv <= settings.amplitude_uv[1])
