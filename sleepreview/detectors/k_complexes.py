@@ -8,6 +8,7 @@ from sleepreview.detectors.background import Background
 from sleepreview.detectors.half_waves import HalfWaves
 from sleepreview.detectors.marks import Marks
 from sleepreview.detectors.settings import KComplexSettings
+from sleepreview.domain.arrays import Floats
 from sleepreview.domain.events import K_COMPLEX_AROUSAL_S, Kind, Subtype
 
 _SMALLER_PHASE_SHARE = 0.2
@@ -30,7 +31,7 @@ def detect_k_complexes(
     )
     # The swing back after a complex can be large too.
     rebound = np.roll(shaped, 2) & (np.roll(amplitude_uv, 2) > 1.5 * amplitude_uv)
-    properties = {"amplitude_uv": amplitude_uv, "times_background": standing_out}
+    properties: dict[str, Floats] = {"amplitude_uv": amplitude_uv, "times_background": standing_out}
     marks = Marks(Kind.K_COMPLEX, background.lead, onset_s, end_s, properties)
     return marks.where(shaped & ~rebound)
 
